@@ -165,9 +165,6 @@ def _read_columns(
         ) as frames:
             yield from frames
 
-    # glibc keeps freed memory only after it has freed a large block of under 32 MiB. Until then
-    # each chunk's buffers come afresh from the system, which makes a large log a quarter slower.
-    np.empty(30 * 2**20, dtype=np.uint8)
     pieces: dict[int, list[Texts]] = {column: [] for column in wanted}
     too_long, cut_off = [], set()
     # pandas reads bytes of a fixed width in a third of the time, but cuts off longer cells.

@@ -8,8 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from queuebook.collector import collector_paused
-
 from .cells import Column
 from .columns import choose_columns
 from .files import decode, is_workbook, load
@@ -27,12 +25,6 @@ class Log(NamedTuple):
 
 
 def open_log(path: Path, options: Options) -> Log:
-    # A loaded sheet is a million lists, which Python would search again and again for cycles.
-    with collector_paused():
-        return _read_table(path, options)
-
-
-def _read_table(path: Path, options: Options) -> Log:
     table = _open(path, options)
     if not table.layout.body:
         raise ValueError("there are no rows below the header.")
