@@ -28,6 +28,8 @@ sphinx:
   config:
     bibtex_default_style: plain
     bibtex_reference_style: author_year
+    # The copy button leaves out the prompts and the output of an example.
+    copybutton_exclude: .linenos, .gp, .go
     html_context: { default_mode: auto }
     html_copy_source: false
     html_favicon: _static/favicon.svg

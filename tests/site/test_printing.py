@@ -234,6 +234,12 @@ def test_long_lines_of_code_wrap_and_those_of_output_shrink():
     assert text.code_lines(line, "text", shrink=True).startswith(r"\qbcolumns{92}")
 
 
+def test_an_example_keeps_its_prompts_and_its_last_line():
+    first, last = text.code_lines(">>> 1\n1", "pycon").split("\n")
+    assert first.startswith(r"\qbline{0}{\qbprompt{>>>\ }\qbnumber{1}}")
+    assert last == r"\qbline{0}{1}"
+
+
 def test_text_is_escaped():
     assert text.prose("5% of x_1 & λₙ²") == (
         r"5\% of x\_1 \& \(λ\)\textsubscript{n}\textsuperscript{2}"

@@ -16,6 +16,11 @@ def compare(
     """A table of `{name: (exact value, estimate)}` that says whether each interval covers.
 
     `heading` names the first column and `formula` the second.
+
+    >>> from queuebook import figures as fig
+    >>> fig.compare({"mean wait": (4, qb.Estimate(3.97, 0.12))})
+    quantity   formula  simulation (95%)  covers?
+    mean wait     4.00       3.97 ± 0.12      yes
     """
     lines = []
     for name, (exact, estimate) in rows.items():

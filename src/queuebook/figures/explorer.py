@@ -74,6 +74,17 @@ def explore(caption: str, /, **controls: Control) -> Callable[[Draw], Draw]:
     Each keyword is a `Slider` or a `Choice` for the function's parameter of that name. The
     function makes one figure, does not show it, and may return a line of text to go under it.
     `caption` says what the picture shows; it is also the picture's alternative text.
+    Outside a notebook, only the starting settings and the line of text are printed.
+
+    >>> import matplotlib.pyplot as plt
+    >>> from queuebook import figures as fig
+    >>> loads = fig.Slider("Load", [0.5, 0.8, 0.9], default=0.8)
+    >>> @fig.explore("The number in an M/M/1 queue.", load=loads)
+    ... def distribution(load):
+    ...     model = qb.MMc(load, 1)
+    ...     plt.bar(range(20), model.pmf(range(20)))
+    ...     return f"E[N] = {model.mean_in_system:.1f}"
+    [Load: 0.8] E[N] = 4.0
     """
 
     def show(draw: Draw) -> Draw:

@@ -57,6 +57,9 @@ def birth_death_diagram(
     """States in a row, with one label for all the arrows each way or a label for each gap.
 
     `cut` draws a dashed line through that gap, counting from 0.
+
+    >>> from queuebook import figures as fig
+    >>> mm2 = fig.birth_death_diagram([0, 1, 2, "…"], "λ", ["μ", "2μ", "2μ"])
     """
     gaps = len(states) - 1
     if gaps < 1:

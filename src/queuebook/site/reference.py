@@ -2,6 +2,7 @@
 
 import inspect
 import re
+import textwrap
 from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
@@ -51,15 +52,34 @@ def _entry(prefix: str, name: str, thing: Any) -> Iterator[str]:
     is_error = inspect.isclass(thing) and issubclass(thing, BaseException)
     if not is_error and not inspect.isabstract(thing) and name not in _NOT_BUILT_BY_HAND:
         yield f"```{{code-block}} python\n:class: qb-signature\n\n{name}{_parameters(thing)}\n```"
-    for paragraph in (inspect.getdoc(thing) or "").split("\n\n"):
-        yield from _paragraph(paragraph)
+    for paragraph in _paragraphs(thing):
+        yield from _markdown(paragraph)
     if inspect.isclass(thing) and not is_error:
         yield from _members(thing)
 
 
-def _paragraph(text: str) -> Iterator[str]:
+def _paragraphs(thing: Any) -> list[str]:
+    """The paragraphs of a docstring. An example always starts a new one, as in doctest."""
+    paragraphs = []
+    for block in (inspect.getdoc(thing) or "").split("\n\n"):
+        paragraphs += re.split(r"^(?= *>>>)", block, maxsplit=1, flags=re.MULTILINE)
+    return [paragraph for paragraph in paragraphs if paragraph]
+
+
+def _is_example(paragraph: str) -> bool:
+    return paragraph.lstrip().startswith(">>>")
+
+
+def _example(paragraph: str) -> str:
+    return f"```pycon\n{textwrap.dedent(paragraph)}\n```"
+
+
+def _markdown(paragraph: str) -> Iterator[str]:
     """Arguments set out in columns become a list, which can wrap on a phone."""
-    lead, *arguments = _ARGUMENT.split(text)
+    if _is_example(paragraph):
+        yield _example(paragraph)
+        return
+    lead, *arguments = _ARGUMENT.split(paragraph)
     if lead:
         yield _prose(lead)
     items = [
@@ -80,9 +100,11 @@ def _members(kind: type) -> Iterator[str]:
         function = member.func if isinstance(member, cached_property) else getattr(kind, name)
         called = inspect.isroutine(function) and not isinstance(member, cached_property)
         described = called or isinstance(member, property | cached_property)
-        summary = (inspect.getdoc(function) or "").split("\n\n")[0] if described else ""
+        paragraphs = _paragraphs(function) if described else []
+        summary = next((text for text in paragraphs if not _is_example(text)), "")
         written = f"`.{name}{_parameters(function) if called else ''}`"
         lines.append(f"- {written}: {_prose(summary)}" if summary else f"- {written}")
+        lines += [textwrap.indent(_example(text), "  ") for text in paragraphs if _is_example(text)]
     if public:
         yield f"It has the members of {{ref}}`api-{public[0].__name__.lower()}`."
     if lines:

@@ -176,6 +176,7 @@
 \newcommand\qbkeyword[1]{\textcolor{qbblue}{\bfseries#1}}
 \newcommand\qbstring[1]{\textcolor{qbgreen}{#1}}
 \newcommand\qbnumber[1]{\textcolor{qbred}{#1}}
+\newcommand\qbprompt[1]{\textcolor{qbgrey}{#1}}
 \newcommand\qbcomment[1]{\textcolor{qbgrey}{\itshape#1}}
 
 % Figures ------------------------------------------------------------------------------------

@@ -4,7 +4,7 @@ import re
 import unicodedata
 
 from pygments.lexers import get_lexer_by_name
-from pygments.token import Comment, Keyword, Name, Number, Operator, String
+from pygments.token import Comment, Generic, Keyword, Name, Number, Operator, String
 
 # The characters in a line of code, in the usual type and in the smallest.
 COLUMNS = 82
@@ -22,6 +22,7 @@ _SPECIAL = {character: "\\" + character for character in "#$%&_{}"} | {
 _ACCENTS = {"\u0302": "hat", "\u0303": "tilde", "\u0304": "bar"}
 _SCRIPTS = {"<sub>": "textsubscript", "<super>": "textsuperscript"}
 _STYLES = [
+    (Generic.Prompt, "qbprompt"),
     (Comment, "qbcomment"),
     (Keyword, "qbkeyword"),
     (Operator.Word, "qbkeyword"),
@@ -89,7 +90,8 @@ def code_lines(code: str, language: str, *, shrink: bool = False) -> str:
 
 
 def _coloured(code: str, language: str) -> list[str]:
-    lexer = get_lexer_by_name("python" if "python" in language else "text", ensurenl=False)
+    name = "python" if "python" in language else "pycon" if language == "pycon" else "text"
+    lexer = get_lexer_by_name(name)
     lines = [""]
     for token, text in lexer.get_tokens(code):
         style = next((name for kind, name in _STYLES if token in kind), None)
@@ -98,7 +100,7 @@ def _coloured(code: str, language: str) -> list[str]:
                 lines.append("")
             if piece:
                 lines[-1] += rf"\{style}{{{verbatim(piece)}}}" if style else verbatim(piece)
-    return lines
+    return lines[:-1]  # The lexer ends the code with a line break.
 
 
 def index_entry(term: str) -> str:
