@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable
 from functools import cached_property
 from numbers import Integral
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -14,9 +14,6 @@ from numpy.typing import ArrayLike, NDArray
 from queuebook import validation
 from queuebook.distributions.quadrature import Function, integrate_outwards
 from queuebook.validation import Floats
-
-if TYPE_CHECKING:
-    from queuebook.distributions.phase_type import PhaseType
 
 Numbers = NDArray[Any]  # real or complex
 
@@ -122,7 +119,7 @@ class Distribution:
         s = _right_half_plane(s)
         return _fill(np.full_like(s, self.mean), self._tail_laplace, s, s != 0)
 
-    def phase_type(self) -> PhaseType:
+    def phase_type(self) -> PhaseForm:
         """The same distribution as a walk through exponential phases (Chapter 11)."""
         raise ValueError(
             f"{self} has no phase-type form; Exponential, Erlang, Hyperexponential, PhaseType"
@@ -227,6 +224,13 @@ class Distribution:
     def __repr__(self) -> str:
         parameters = (f"{name}={_brief(value)}" for name, value in self._parameters().items())
         return f"{type(self).__name__}({', '.join(parameters)})"
+
+
+class PhaseForm(Distribution):
+    """A distribution given by a start vector and a matrix of rates. `PhaseType` implements it."""
+
+    initial: Floats
+    rates: Floats
 
 
 def half_expectation(f: Function, quantile: Function, breaks: Floats) -> float:

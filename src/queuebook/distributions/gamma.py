@@ -7,7 +7,7 @@ import numpy as np
 import scipy
 
 from queuebook import validation
-from queuebook.distributions.base import Distribution, Numbers
+from queuebook.distributions.base import Distribution, Numbers, PhaseForm
 from queuebook.distributions.phase_type import PhaseType, check_phase_count
 from queuebook.validation import Floats
 
@@ -22,7 +22,7 @@ class Gamma(Distribution):
         shape, mean = validation.positive("shape", shape), validation.positive("mean", mean)
         self._freeze(shape=shape, mean=mean, scv=1 / shape, _scale=mean / shape)
 
-    def phase_type(self) -> PhaseType:
+    def phase_type(self) -> PhaseForm:
         if not self.shape.is_integer():
             return super().phase_type()
         k = check_phase_count(int(self.shape))

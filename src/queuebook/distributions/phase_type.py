@@ -11,7 +11,7 @@ import scipy
 from numpy.typing import ArrayLike
 
 from queuebook import validation
-from queuebook.distributions.base import Distribution, Numbers
+from queuebook.distributions.base import Distribution, Numbers, PhaseForm
 from queuebook.distributions.quadrature import Function, integrate
 from queuebook.validation import Floats
 
@@ -24,15 +24,13 @@ def check_phase_count(phases: int) -> int:
     return phases
 
 
-class PhaseType(Distribution):
+class PhaseType(PhaseForm):
     """Start in phase i with probability initial[i]; move to j at rate rates[i, j] (Chapter 11).
 
     rates[i, i] is minus the total rate of leaving phase i, so what row i lacks of summing to
     zero is the rate at which the walk ends there. P(S > x) = initial · exp(rates x) · 1.
     """
 
-    initial: Floats
-    rates: Floats
     _exits: Floats
 
     def __init__(self, initial: ArrayLike, rates: ArrayLike) -> None:

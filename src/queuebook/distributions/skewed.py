@@ -7,9 +7,8 @@ import numpy as np
 import scipy
 
 from queuebook import validation
-from queuebook.distributions.base import Distribution, Numbers
+from queuebook.distributions.base import Distribution, Numbers, PhaseForm
 from queuebook.distributions.gamma import Exponential
-from queuebook.distributions.phase_type import PhaseType
 from queuebook.distributions.transforms import AnalyticDensity
 from queuebook.validation import Floats
 
@@ -26,7 +25,7 @@ class Weibull(AnalyticDensity):
             raise ValueError(f"shape must be at least 0.02 for floats to hold S, not {shape}")
         self._freeze(shape=shape, mean=mean, _scale=mean / math.gamma(1 + 1 / shape))
 
-    def phase_type(self) -> PhaseType:
+    def phase_type(self) -> PhaseForm:
         return Exponential(mean=self.mean).phase_type() if self.shape == 1 else super().phase_type()
 
     def _parameters(self) -> dict[str, Any]:

@@ -1,10 +1,12 @@
-"""What the models of every family share."""
+"""The base classes of all models, and the checks and names that they share."""
 
 from collections.abc import Iterable
 
+from queuebook import validation
 from queuebook.errors import UnstableError
 from queuebook.tables import ShownAsTable, Table
 
+VIEWPOINTS = ("time", "arrivals", "departures")
 MEASURES = {
     "utilization": "share of time a server is busy",
     "throughput": "completions per unit time",
@@ -14,6 +16,15 @@ MEASURES = {
     "mean_wait": "mean wait",
     "mean_response": "mean response time",
 }
+
+
+class SetOnce:
+    """Refuses to change an attribute, since cached results would then be wrong."""
+
+    def __setattr__(self, name: str, value: object) -> None:
+        if name in self.__dict__:
+            raise AttributeError(f"{name} cannot be changed: build a new {type(self).__name__}")
+        super().__setattr__(name, value)
 
 
 class Model(ShownAsTable):
@@ -28,7 +39,7 @@ class Model(ShownAsTable):
 
 
 def measures_table(model: object, title: str, usual: Iterable[str], **others: str) -> Table:
-    """Some of the usual measures, and others besides. Showing a model never raises."""
+    """A row for each `usual` name of MEASURES and each of `others`; or the error, as text."""
     meanings = {name: MEASURES[name] for name in usual} | others
     try:
         rows = [(name, float(getattr(model, name)), text) for name, text in meanings.items()]
@@ -38,6 +49,22 @@ def measures_table(model: object, title: str, usual: Iterable[str], **others: st
     return Table(["measure", "value", "meaning"], rows, title=title)
 
 
-def times(rate: float, value: float) -> float:
-    """Their product, with 0 × ∞ = 0: what never happens delays nobody."""
+def kendall(service: str, servers: float, capacity: int | None) -> str:
+    return f"M/{service}/{servers}" + ("" if capacity is None else f"/{capacity}")
+
+
+def checked_capacity(capacity: object, servers: int) -> int | None:
+    if capacity is None:
+        return None
+    places = validation.whole("capacity", capacity, minimum=1)
+    if places < servers:
+        raise ValueError(
+            f"capacity counts those in service too, so it must be at least servers ({servers}),"
+            f" not {places}"
+        )
+    return places
+
+
+def product(rate: float, value: float) -> float:
+    """rate × value, with 0 × ∞ = 0: an event of rate 0 adds nothing to a mean."""
     return rate * value if rate else 0.0

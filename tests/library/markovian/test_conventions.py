@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 import queuebook as qb
+from queuebook.models import pmfs
 from queuebook.models.base import MEASURES
-from queuebook.models.markovian import birth_death, laws
+from queuebook.models.markovian import birth_death
 
 E2 = qb.Erlang(2, mean=1)
 RATES = {"arrival_rate": 1, "service_rate": 2}
@@ -155,7 +156,7 @@ def test_too_little_balking_is_unstable(monkeypatch):
 
 
 def test_a_law_too_wide_for_memory_is_refused(monkeypatch):
-    monkeypatch.setattr(laws, "MOST_STATES", 1000)
+    monkeypatch.setattr(pmfs, "MOST_STATES", 1000)
     with pytest.raises(ValueError, match="load"):
         qb.MMInfinity(1e6, 1).pmf(0)
 
@@ -179,7 +180,7 @@ def test_a_parameter_cannot_be_changed_under_cached_answers():
 
 
 def test_a_model_beyond_the_limits_still_shows_itself(monkeypatch):
-    monkeypatch.setattr(laws, "MOST_STATES", 1000)
+    monkeypatch.setattr(pmfs, "MOST_STATES", 1000)
     for model in qb.MMInfinity(1e6, 1), qb.BirthDeath(5, 1, 10**9, max_states=100):
         assert "no result" in model._repr_html_()
         assert "no steady state" not in repr(model)

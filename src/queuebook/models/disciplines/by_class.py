@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from queuebook.models.base import times
+from queuebook.models.base import product
 from queuebook.models.disciplines.traffic import Traffic, spare, total_load
 from queuebook.validation import Floats
 
@@ -28,7 +28,7 @@ def hol_throughputs(classes: Sequence[Traffic]) -> list[float]:
 def residual(classes: Sequence[Traffic]) -> float:
     """R = Σ λ_i E[S_i²]/2, counting only the jobs that reach the server (Chapter 19)."""
     served = zip(hol_throughputs(classes), classes, strict=True)
-    return sum(times(rate, own.service.moment(2)) for rate, own in served) / 2
+    return sum(product(rate, own.service.moment(2)) for rate, own in served) / 2
 
 
 def hol_wait(classes: Sequence[Traffic], i: int) -> float:

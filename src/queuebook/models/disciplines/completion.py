@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from queuebook import validation
-from queuebook.models.base import times
+from queuebook.models.base import product
 from queuebook.models.disciplines.traffic import read_classes
-from queuebook.models.markovian.conventions import ROUNDING
+from queuebook.models.stability import ROUNDING
 from queuebook.validation import Floats
 
 
@@ -33,5 +33,5 @@ def mean_completion_times(
         spare = 1 - load_above
         completions.append(holding / spare if spare > ROUNDING else math.inf)
         rate_above += own.rate
-        load_above += times(own.rate, holding)
+        load_above += product(own.rate, holding)
     return np.array(completions)

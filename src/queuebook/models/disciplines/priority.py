@@ -11,7 +11,7 @@ from queuebook import validation
 from queuebook.distributions import Distribution
 from queuebook.distributions.base import read_only
 from queuebook.errors import UnstableError
-from queuebook.models.base import Model, times
+from queuebook.models.base import Model, product
 from queuebook.models.disciplines import by_class, by_size
 from queuebook.models.disciplines.traffic import merged, read_classes, spare
 from queuebook.tables import Table
@@ -125,7 +125,7 @@ class PriorityMG1(Model):
         It equals ρ × `mean_work` under every discipline that neither preempts nor looks at sizes.
         """
         self._require_stable()
-        return sum(times(own.load, own.mean_wait) for own in self.classes)
+        return sum(product(own.load, own.mean_wait) for own in self.classes)
 
     def mean_response_given(self, size: ArrayLike) -> Any:
         """E[T | S = size], under a discipline that ignores classes (Chapters 21 and 22)."""
@@ -239,12 +239,12 @@ class PriorityClass(Model):
     @property
     def mean_in_queue(self) -> float:
         """λ_i E[W_i]."""
-        return times(self.arrival_rate, self.mean_wait)
+        return product(self.arrival_rate, self.mean_wait)
 
     @property
     def mean_in_system(self) -> float:
         """λ_i T_i."""
-        return times(self.arrival_rate, self.mean_response)
+        return product(self.arrival_rate, self.mean_response)
 
     def mean_response_given(self, size: ArrayLike) -> Any:
         """E[T | S = size] for a job of this class."""

@@ -14,8 +14,8 @@ from queuebook.distributions import Distribution, Mixture, as_distribution
 from queuebook.distributions.base import least_where
 from queuebook.distributions.conversion import as_distributions
 from queuebook.distributions.quadrature import Function
-from queuebook.models.base import times
-from queuebook.models.markovian.conventions import ROUNDING
+from queuebook.models.base import product
+from queuebook.models.stability import ROUNDING
 from queuebook.validation import Floats
 
 
@@ -71,7 +71,7 @@ class Traffic:
     def residual(self) -> float:
         """R, the mean of the service that the job in service has left: λE[S²]/2 if all get in."""
         if self.load <= 1:
-            return times(self.rate, self.service.moment(2)) / 2
+            return product(self.rate, self.service.moment(2)) / 2
         y = self.cutoff
         return float(self.residual_up_to(just_below(y))) + self.leftover * y / 2
 

@@ -1,6 +1,6 @@
 """The mean wait in GI/G/c from two moments of the gaps and of the services (Chapter 18)."""
 
-from queuebook.models.base import times
+from queuebook.models.base import product
 from queuebook.models.general.residual import with_finite_mean
 from queuebook.models.markovian.mmc import MMc
 
@@ -18,4 +18,4 @@ def allen_cunneen(interarrival: object, service: object, servers: int = 1) -> fl
     gap = with_finite_mean("interarrival", interarrival)
     S = with_finite_mean("service", service)
     markovian = MMc(1 / gap.mean, 1 / S.mean, servers)
-    return times(markovian.mean_wait, (gap.scv + S.scv) / 2)
+    return product(markovian.mean_wait, (gap.scv + S.scv) / 2)

@@ -10,11 +10,11 @@ import numpy as np
 import scipy
 
 from queuebook.distributions import Distribution
-from queuebook.models.general.quadrature import AgainstTail
 from queuebook.models.general.residual import is_discrete
+from queuebook.models.integrals import TailIntegrals
+from queuebook.models.pmfs import NEGLIGIBLE
 from queuebook.validation import Floats
 
-NEGLIGIBLE = 1e-305  # below this a float starts to lose digits
 BLOCK = 65
 
 
@@ -72,7 +72,7 @@ class _ByIntegral:
     """For any S, integrate over the time x of an arrival that comes before S ends."""
 
     def __init__(self, duration: Distribution, λ: float) -> None:
-        self._λ, self._integral = λ, AgainstTail(duration)
+        self._λ, self._integral = λ, TailIntegrals(duration)
 
     def tail(self, k: np.ndarray) -> Floats:
         """P(A > k) = ∫ λ P(Poisson(λx) = k) P(S > x) dx."""

@@ -1,23 +1,21 @@
 """The busy period of M/G/1 (Chapter 16)."""
 
-from __future__ import annotations
-
 import math
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from queuebook.distributions import Distribution
 from queuebook.errors import UnstableError
-from queuebook.models.base import times
-from queuebook.models.general.residual import Residual, spare_share
-from queuebook.models.markovian.conventions import SetOnce
+from queuebook.models.base import SetOnce, product
+from queuebook.models.general.embedded_chain import FiniteBuffer
+from queuebook.models.general.residual import Residual
+from queuebook.models.general.supported import no_formula
+from queuebook.models.general.waiting import stable_spare
+from queuebook.models.stability import spare_from_mean
 from queuebook.tables import ShownAsTable, Table
-
-if TYPE_CHECKING:
-    from queuebook.models.general.mg1 import MG1
 
 MOST_STEPS = 500
 
@@ -30,9 +28,20 @@ class BusyPeriod(SetOnce, ShownAsTable):
     who came meanwhile, and is the sum of a plain one for each.
     """
 
-    def __init__(self, queue: MG1) -> None:
-        self._queue = queue
-        self._λ, self._service, self._vacation = queue.arrival_rate, queue.service, queue.vacation
+    def __init__(
+        self,
+        λ: float,
+        service: Distribution,
+        vacation: Distribution | None,
+        buffer: FiniteBuffer | None,
+        queue_title: str,
+    ) -> None:
+        self._λ, self._service, self._vacation = λ, service, vacation
+        self._buffer, self._queue_title = buffer, queue_title
+
+    def _require_unlimited(self, name: str) -> None:
+        if self._buffer:
+            raise no_formula(f"busy_period.{name}", "a capacity")
 
     def _table(self) -> Table:
         rows = [("end_probability", self.end_probability, "chance that it ends")]
@@ -42,7 +51,7 @@ class BusyPeriod(SetOnce, ShownAsTable):
             rows.append(("mean_served", self.mean_served, "mean number served in it"))
         except UnstableError:
             pass  # the first two rows hold at any load
-        title = f"Busy period of {self._queue._title()}"
+        title = f"Busy period of {self._queue_title}"
         return Table(["measure", "value", "meaning"], rows, title=title)
 
     @property
@@ -53,23 +62,23 @@ class BusyPeriod(SetOnce, ShownAsTable):
     @property
     def variance(self) -> float:
         """Var[B]; for a plain busy period, (Var[S] + ρ E[S]²) / (1 − ρ)³."""
-        self._queue._require("busy_period.variance")
-        spare, S = self._queue._wait.spare, self._service
-        return self._summed(S.mean / spare, (S.variance + self._queue.load * S.mean**2) / spare**3)
+        self._require_unlimited("variance")
+        spare, S = stable_spare(self._λ, self._service), self._service
+        return self._summed(S.mean / spare, (S.variance + self._λ * S.mean * S.mean**2) / spare**3)
 
     @property
     def mean_served(self) -> float:
         """The mean number served; in a plain busy period, 1 / (1 − ρ)."""
-        if self._queue._buffer:
-            return self._queue._buffer.served_per_busy_period
-        return self._starters[0] / self._queue._wait.spare
+        if self._buffer:
+            return self._buffer.served_per_busy_period
+        return self._starters[0] / stable_spare(self._λ, self._service)
 
     @property
     def variance_served(self) -> float:
         """The variance of the number served; in a plain one, (ρ + λ² Var[S]) / (1 − ρ)³."""
-        self._queue._require("busy_period.variance_served")
-        spare = self._queue._wait.spare
-        offspring = self._queue.load + times(self._λ**2, self._service.variance)
+        self._require_unlimited("variance_served")
+        spare = stable_spare(self._λ, self._service)
+        offspring = self._λ * self._service.mean + product(self._λ**2, self._service.variance)
         return self._summed(1 / spare, offspring / spare**3)
 
     @property
@@ -80,14 +89,14 @@ class BusyPeriod(SetOnce, ShownAsTable):
     @property
     def end_probability(self) -> float:
         """P(B < ∞), the chance that a family of sub-busy periods dies out: 1 unless ρ > 1."""
-        if self._queue.capacity is not None:
+        if self._buffer:
             return 1.0
         return self.transform(0)
 
     def transform(self, s: ArrayLike) -> Any:
         """E[exp(−sB)] at any load; for a plain one, the root of B̃(s) = S̃(s + λ − λ B̃(s))."""
-        self._queue._require("busy_period.transform")
-        plain = np.asarray(self._service.laplace(shifted(self._λ, self._service, s)))
+        self._require_unlimited("transform")
+        plain = np.asarray(self._service.laplace(busy_period_root(self._λ, self._service, s)))
         if self._vacation is not None and self._λ > 0:
             plain = self._after_vacation(self._vacation, plain)
         return plain if plain.ndim else plain.item()
@@ -120,7 +129,7 @@ class BusyPeriod(SetOnce, ShownAsTable):
         return self._starters[0] * variance + self._starters[1] * mean**2
 
 
-def shifted(λ: float, service: Distribution, s: ArrayLike) -> NDArray[Any]:
+def busy_period_root(λ: float, service: Distribution, s: ArrayLike) -> NDArray[Any]:
     """z = s + λ − λ B̃(s): the root of z = s + λ (1 − S̃(z)) in the right half plane.
 
     Iterating the equation always converges, but slowly near ρ = 1, so a secant step is taken
@@ -130,18 +139,18 @@ def shifted(λ: float, service: Distribution, s: ArrayLike) -> NDArray[Any]:
     given = np.asarray(s) * 1.0
     z = np.zeros(given.shape, dtype=given.dtype)
     # At s = 0 there is a root at 0, which is the only one unless the queue is overloaded.
-    wanted = (given != 0) | (times(λ, service.mean) > 1)
+    wanted = (given != 0) | (product(λ, service.mean) > 1)
     if wanted.any():
         z[wanted] = _solve(λ, service, given[wanted])
     return z
 
 
 def _solve(λ: float, service: Distribution, s: NDArray[Any]) -> NDArray[Any]:
-    ρ, residual = times(λ, service.mean), Residual(service)
+    ρ, residual = product(λ, service.mean), Residual(service)
 
     def gap(z: NDArray[Any]) -> NDArray[Any]:
         if 0.5 < ρ < 2:  # the same, in a form that keeps its digits near ρ = 1
-            spare = spare_share(λ, service.mean)
+            spare = spare_from_mean(λ, service.mean)
             return z * (spare + ρ * residual.complement(z, spare)) - s
         return z * (1 - λ * service.tail_laplace(z)) - s
 

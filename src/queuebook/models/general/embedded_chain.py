@@ -18,10 +18,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from queuebook.distributions import Distribution
-from queuebook.models.general.arrival_counts import NEGLIGIBLE, Count, arrivals_during
-from queuebook.models.general.residual import spare_share
-from queuebook.models.markovian.conventions import ROUNDING
-from queuebook.models.markovian.laws import Tabulated
+from queuebook.models.general.arrival_counts import Count, arrivals_during
+from queuebook.models.pmfs import NEGLIGIBLE, Tabulated
+from queuebook.models.stability import ROUNDING, spare_from_mean
 from queuebook.validation import Floats
 
 MOST_LEVELS = 2**22
@@ -56,7 +55,7 @@ class EmbeddedChain:
 
     def __init__(self, λ: float, service: Distribution, vacation: Distribution | None) -> None:
         self.λ, self.service, self.vacation = λ, service, vacation
-        self.spare = spare_share(λ, service.mean)
+        self.spare = spare_from_mean(λ, service.mean)
 
     def levels(self, last: int, name: str) -> Levels:
         """Levels 0..last, or fewer if by then the lowest or the highest weight has vanished."""
@@ -142,14 +141,25 @@ class FiniteBuffer:
     """M/G/1/K (Chapter 17): the chain stops at K − 1, and what would overflow it is lost."""
 
     def __init__(self, chain: EmbeddedChain, capacity: int) -> None:
-        self._levels = levels = chain.levels(capacity - 1, "capacity")
-        weights = levels.weights
-        # In overload the law hangs from the top: more places only lift it.
-        self._lowest = capacity - len(weights) if weights[0] == 0 else 0
-        vanishes = self._lowest + len(weights) < capacity
-        self._π = weights / weights.sum()
-        self.departures = Tabulated(weights, self._lowest)
-        self.lost_per_departure = 0.0 if vanishes else levels.overflow / float(weights.sum())
+        self._chain, self._capacity = chain, capacity
+
+    @cached_property
+    def _levels(self) -> Levels:
+        return self._chain.levels(self._capacity - 1, "capacity")
+
+    @cached_property
+    def departures(self) -> Tabulated:
+        """The number that departures leave behind."""
+        weights = self._levels.weights
+        # In overload the lowest weights underflow, and the others belong to the top levels.
+        return Tabulated(weights, self._capacity - len(weights) if weights[0] == 0 else 0)
+
+    @cached_property
+    def lost_per_departure(self) -> float:
+        weights = self._levels.weights
+        if self.departures.first + len(weights) < self._capacity:  # the top weights underflow
+            return 0.0
+        return self._levels.overflow / float(weights.sum())
 
     @property
     def admitted(self) -> float:
@@ -164,7 +174,8 @@ class FiniteBuffer:
     @cached_property
     def in_system(self) -> Tabulated:
         """Admitted arrivals find what departures leave, and all arrivals see time averages."""
-        return Tabulated(np.append(self._π, self.lost_per_departure), self._lowest)
+        left = self.departures
+        return Tabulated(np.append(left.probabilities, self.lost_per_departure), left.first)
 
     @property
     def variance_in_system(self) -> float:
@@ -178,8 +189,8 @@ class FiniteBuffer:
     def in_queue(self) -> Tabulated:
         """N_q is N while the server is idle or away, and N − 1 while it serves."""
         p = self.in_system.probabilities
-        if self._lowest > 0:
-            return Tabulated(p, self._lowest - 1)
+        if self.departures.first > 0:
+            return Tabulated(p, self.departures.first - 1)
         away = np.zeros(len(p))
         if (vacation := self._levels.during_vacation) is not None:
             # A vacation spends P(arrivals > n) / λ with n present.
@@ -198,7 +209,8 @@ class FiniteBuffer:
     @property
     def served_per_busy_period(self) -> float:
         """1 / π(0): one departure in each busy period leaves nobody behind."""
-        return 1 / float(self._π[0]) if self._π[0] > 0 else math.inf
+        empty = float(self.departures.pmf(0))
+        return 1 / empty if empty > 0 else math.inf
 
 
 def _variance(law: Tabulated) -> float:

@@ -10,13 +10,13 @@ import scipy
 from numpy.typing import ArrayLike
 
 from queuebook import validation
-from queuebook.models.base import Model
+from queuebook.models.base import VIEWPOINTS, Model, SetOnce
+from queuebook.models.elementwise import like_input, quantile_of, tail_at
 from queuebook.models.general.residual import Residual, with_finite_mean
-from queuebook.models.markovian import conventions
-from queuebook.models.markovian.conventions import like_input
+from queuebook.models.stability import require_stable
 
 
-class GM1(conventions.SetOnce, Model):
+class GM1(SetOnce, Model):
     """Independent gaps between arrivals, one exponential server and a FIFO queue (Chapter 18).
 
     Arrivals find a geometric number, as in M/M/1 but with the root σ in place of ρ.
@@ -43,7 +43,7 @@ class GM1(conventions.SetOnce, Model):
     def _spare(self) -> float:
         """1 − ρ."""
         spare = float(1 - 1 / (Fraction(self.service_rate) * Fraction(self.interarrival.mean)))
-        conventions.require_spare(spare)
+        require_stable(spare)
         return spare
 
     @cached_property
@@ -89,7 +89,7 @@ class GM1(conventions.SetOnce, Model):
 
         Balance across a cut, λ a(n − 1) = μ p(n), gives p(n) = ρ (1 − σ) σ^(n − 1) for n ≥ 1.
         """
-        validation.one_of("seen_by", seen_by, conventions.VIEWPOINTS)
+        validation.one_of("seen_by", seen_by, VIEWPOINTS)
         count = validation.whole_array("n", n)
         if seen_by != "time":
             return like_input(self._free * self._sigma_to(count))
@@ -103,19 +103,19 @@ class GM1(conventions.SetOnce, Model):
     @property
     def utilization(self) -> float:
         """The share of time that the server is busy, ρ."""
-        conventions.require_spare(self._spare)
+        require_stable(self._spare)
         return self.load
 
     @property
     def throughput(self) -> float:
         """Completions per unit time, λ."""
-        conventions.require_spare(self._spare)
+        require_stable(self._spare)
         return self.arrival_rate
 
     @property
     def loss(self) -> float:
         """0: the buffer has no limit."""
-        conventions.require_spare(self._spare)
+        require_stable(self._spare)
         return 0.0
 
     @property
@@ -180,17 +180,17 @@ class GM1(conventions.SetOnce, Model):
     def wait_tail(self, t: ArrayLike) -> Any:
         """P(W > t) = σ exp(−μ (1 − σ) t)."""
         σ, z = self.sigma, self._decay
-        return conventions.tail_at(lambda t: σ * math.exp(-z * t), t)
+        return tail_at(lambda t: σ * math.exp(-z * t), t)
 
     def response_tail(self, t: ArrayLike) -> Any:
         """P(T > t) = exp(−μ (1 − σ) t)."""
         z = self._decay
-        return conventions.tail_at(lambda t: math.exp(-z * t), t)
+        return tail_at(lambda t: math.exp(-z * t), t)
 
     def wait_quantile(self, p: ArrayLike) -> Any:
         """The least t with P(W ≤ t) ≥ p; 0 if a share p does not wait at all."""
-        return conventions.quantile_of(self.wait_tail, self.mean_response, p)
+        return quantile_of(self.wait_tail, self.mean_response, p)
 
     def response_quantile(self, p: ArrayLike) -> Any:
         """The t with P(T ≤ t) = p."""
-        return conventions.quantile_of(self.response_tail, self.mean_response, p)
+        return quantile_of(self.response_tail, self.mean_response, p)

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from queuebook import validation
-from queuebook.models.markovian.conventions import like_input
+from queuebook.models.elementwise import like_input
 from queuebook.validation import Floats
 
 Complexes = NDArray[np.complex128]

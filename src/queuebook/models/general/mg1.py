@@ -9,22 +9,20 @@ from numpy.typing import ArrayLike
 
 from queuebook import validation
 from queuebook.distributions import Exponential, as_distribution
-from queuebook.errors import UnstableError
-from queuebook.models.base import Model, times
+from queuebook.models.base import VIEWPOINTS, Model, SetOnce, checked_capacity, product
 from queuebook.models.disciplines import by_size
 from queuebook.models.disciplines.traffic import Traffic
-from queuebook.models.general import scope
-from queuebook.models.general.busy_period import BusyPeriod, shifted
+from queuebook.models.elementwise import each, like_input
+from queuebook.models.general import supported
+from queuebook.models.general.busy_period import BusyPeriod, busy_period_root
 from queuebook.models.general.delay_tails import DelayTails
 from queuebook.models.general.embedded_chain import EmbeddedChain, FiniteBuffer
-from queuebook.models.general.residual import Residual, spare_share, with_finite_mean
-from queuebook.models.general.scope import BLIND, EVERY, NON_PREEMPTIVE, SYMMETRIC
-from queuebook.models.general.waiting import Wait
-from queuebook.models.markovian import conventions
-from queuebook.models.markovian.conventions import each, like_input
+from queuebook.models.general.residual import Residual, with_finite_mean
+from queuebook.models.general.supported import DISCIPLINES, NON_PREEMPTIVE, SIZE_BLIND, SYMMETRIC
+from queuebook.models.general.waiting import Wait, stable_spare
 
 
-class MG1(conventions.SetOnce, Model):
+class MG1(SetOnce, Model):
     """Poisson arrivals and one server with any service time (Chapters 14 to 17).
 
     `capacity` counts the request in service too; waits and response times are those of admitted
@@ -41,13 +39,13 @@ class MG1(conventions.SetOnce, Model):
         discipline: str = "fifo",
     ) -> None:
         self.arrival_rate = validation.non_negative("arrival_rate", arrival_rate)
-        self.capacity = conventions.checked_capacity(capacity, servers=1)
+        self.capacity = checked_capacity(capacity, servers=1)
         self.service = as_distribution(service, "service")
         if self.capacity is not None or self.arrival_rate == 0 or self.service.mean == 0:
             with_finite_mean("service", self.service)  # otherwise an infinite mean is just overload
             validation.finite("arrival_rate × mean service", self.load)
         self.vacation = None if vacation is None else with_finite_mean("vacation", vacation)
-        self.discipline = scope.checked_discipline(discipline, self.capacity, self.vacation)
+        self.discipline = supported.checked_discipline(discipline, self.capacity, self.vacation)
 
     def _title(self) -> str:
         limit = "" if self.capacity is None else f"/{self.capacity}"
@@ -55,22 +53,21 @@ class MG1(conventions.SetOnce, Model):
         away = "" if self.vacation is None else f", vacations {self.vacation}"
         return f"M/G/1{limit}{order} with λ = {self.arrival_rate:g}, service {self.service}{away}"
 
-    def _require(self, name: str, among: Collection[str] = EVERY, *, finite: bool = False) -> None:
+    def _require(
+        self, name: str, among: Collection[str] = DISCIPLINES, *, finite: bool = False
+    ) -> None:
         """Refuse `name` under other disciplines, and with a capacity unless `finite`."""
         if self.discipline not in among:
-            raise scope.no_formula(name, f"discipline {self.discipline!r}")
+            raise supported.no_formula(name, f"discipline {self.discipline!r}")
         if self.capacity is not None and not finite:
-            raise scope.no_formula(name, "a capacity")
+            raise supported.no_formula(name, "a capacity")
 
     def _require_stable(self) -> None:
-        if self.load >= 1:
-            raise UnstableError(self.load)
-        conventions.require_spare(spare_share(self.arrival_rate, self.service.mean))
+        stable_spare(self.arrival_rate, self.service)
 
     @cached_property
     def _wait(self) -> Wait:
         """The results for FIFO with an unlimited buffer."""
-        self._require_stable()
         return Wait(self.arrival_rate, self.service, self.vacation)
 
     @cached_property
@@ -85,7 +82,7 @@ class MG1(conventions.SetOnce, Model):
         return None if self.capacity is None else FiniteBuffer(self._chain, self.capacity)
 
     @cached_property
-    def _fifo_twin(self) -> Wait:
+    def _equivalent_fifo(self) -> Wait:
         """The FIFO queue that has the same law of N as this one."""
         return Wait(self._wait.λ, self._chain.service, self.vacation)
 
@@ -117,7 +114,7 @@ class MG1(conventions.SetOnce, Model):
     def capacity_needed(self, *, loss: float) -> int:
         """The least capacity that loses at most `loss`, whatever this model's own is."""
         with_finite_mean("service", self.service)
-        self._require("capacity_needed", BLIND + SYMMETRIC, finite=True)
+        self._require("capacity_needed", SIZE_BLIND + SYMMETRIC, finite=True)
         return self._chain.least_capacity(validation.probability("loss", loss))
 
     # Means
@@ -126,19 +123,19 @@ class MG1(conventions.SetOnce, Model):
     def mean_residual(self) -> float:
         """What an arrival finds left of a service, λ E[S²] / 2, or of a vacation (Chapter 14)."""
         self._require("mean_residual", NON_PREEMPTIVE, finite=True)
-        serving = times(self.throughput, self.service.moment(2)) / 2
+        serving = product(self.throughput, self.service.moment(2)) / 2
         if self.vacation is None:
             return serving
         resting = self._buffer.resting if self._buffer else self._wait.spare
-        return serving + times(resting, Residual(self.vacation).mean)
+        return serving + product(resting, Residual(self.vacation).mean)
 
     @property
     def mean_wait(self) -> float:
         """E[W]; Pollaczek-Khinchine's λ E[S²] / (2 (1 − ρ)) in the plain case (Chapter 14)."""
         if self._buffer and self.arrival_rate > 0:
             return self._buffer.in_queue.mean / self.throughput
-        if self.discipline in BLIND + SYMMETRIC:
-            return self._fifo_twin.mean
+        if self.discipline in SIZE_BLIND + SYMMETRIC:
+            return self._equivalent_fifo.mean
         self._require_stable()
         # Not E[T] − E[S], which at a light load would lose the digits of the wait.
         traffic = Traffic.of(self.arrival_rate, self.service, "service")
@@ -152,7 +149,7 @@ class MG1(conventions.SetOnce, Model):
     def mean_response_given(self, size: ArrayLike) -> Any:
         """E[T | S = size]. Where short jobs go first, theirs is finite even in overload."""
         sizes = validation.non_negative_array("size", size)
-        if self.discipline in BLIND:
+        if self.discipline in SIZE_BLIND:
             return like_input(self.mean_wait + sizes)
         if self._buffer:
             return like_input(sizes * self.mean_response / self.service.mean)
@@ -161,7 +158,7 @@ class MG1(conventions.SetOnce, Model):
     @property
     def mean_in_queue(self) -> float:
         """E[N_q], by Little's law."""
-        return times(self.throughput, self.mean_wait)
+        return product(self.throughput, self.mean_wait)
 
     @property
     def mean_in_system(self) -> float:
@@ -172,11 +169,11 @@ class MG1(conventions.SetOnce, Model):
     def mean_work(self) -> float:
         """E[U], which with no limit on the buffer is the same under every discipline."""
         if self._buffer and self.discipline in SYMMETRIC:
-            return times(self.mean_in_system, Residual(self.service).mean)
+            return product(self.mean_in_system, Residual(self.service).mean)
         queued = (
-            self._buffer.in_queue.mean if self._buffer else times(self._wait.λ, self._wait.mean)
+            self._buffer.in_queue.mean if self._buffer else product(self._wait.λ, self._wait.mean)
         )
-        return queued * self.service.mean + times(self.throughput, self.service.moment(2)) / 2
+        return queued * self.service.mean + product(self.throughput, self.service.moment(2)) / 2
 
     # The number present
 
@@ -185,8 +182,8 @@ class MG1(conventions.SetOnce, Model):
 
         Arrivals, lost ones included, see the time average. Without losses, so do departures.
         """
-        validation.one_of("seen_by", seen_by, conventions.VIEWPOINTS)
-        self._require("pmf", BLIND + SYMMETRIC, finite=True)
+        validation.one_of("seen_by", seen_by, VIEWPOINTS)
+        self._require("pmf", SIZE_BLIND + SYMMETRIC, finite=True)
         count = validation.whole_array("n", n)
         if self._buffer:
             law = self._buffer.departures if seen_by == "departures" else self._buffer.in_system
@@ -196,7 +193,7 @@ class MG1(conventions.SetOnce, Model):
 
     def number_tail(self, n: ArrayLike) -> Any:
         """P(N > n)."""
-        self._require("number_tail", BLIND + SYMMETRIC, finite=True)
+        self._require("number_tail", SIZE_BLIND + SYMMETRIC, finite=True)
         count = validation.whole_array("n", n)
         if self._buffer:
             return like_input(self._buffer.in_system.tail(count))
@@ -206,18 +203,18 @@ class MG1(conventions.SetOnce, Model):
     @property
     def variance_in_queue(self) -> float:
         """Var[N_q]."""
-        self._require("variance_in_queue", BLIND + SYMMETRIC, finite=True)
+        self._require("variance_in_queue", SIZE_BLIND + SYMMETRIC, finite=True)
         if self._buffer:
             return self._buffer.variance_in_queue
-        return self._fifo_twin.variance_in_queue
+        return self._equivalent_fifo.variance_in_queue
 
     @property
     def variance_in_system(self) -> float:
         """Var[N]."""
-        self._require("variance_in_system", BLIND + SYMMETRIC, finite=True)
+        self._require("variance_in_system", SIZE_BLIND + SYMMETRIC, finite=True)
         if self._buffer:
             return self._buffer.variance_in_system
-        return self._fifo_twin.variance_in_system
+        return self._equivalent_fifo.variance_in_system
 
     # The distributions of wait and response time
 
@@ -232,19 +229,19 @@ class MG1(conventions.SetOnce, Model):
     @property
     def variance_wait(self) -> float:
         """Var[W] (Chapter 15)."""
-        self._require("variance_wait", (*BLIND, "preemptive-lifo"))
-        if self.discipline in BLIND:
+        self._require("variance_wait", (*SIZE_BLIND, "preemptive-lifo"))
+        if self.discipline in SIZE_BLIND:
             return self._wait.variance(self.discipline)
         # Each arrival during a request's service holds it up for a busy period.
         λ, B = self.arrival_rate, self.busy_period
-        spread = times((λ * B.mean) ** 2, self.service.variance)
-        return times(self.load, B.variance + B.mean**2) + spread
+        spread = product((λ * B.mean) ** 2, self.service.variance)
+        return product(self.load, B.variance + B.mean**2) + spread
 
     @property
     def variance_response(self) -> float:
         """Var[T]: Var[W] + Var[S], or under preemptive-lifo that of a busy period."""
-        self._require("variance_response", (*BLIND, "preemptive-lifo"))
-        if self.discipline in BLIND:
+        self._require("variance_response", (*SIZE_BLIND, "preemptive-lifo"))
+        if self.discipline in SIZE_BLIND:
             return self.variance_wait + self.service.variance
         return self.busy_period.variance
 
@@ -256,7 +253,7 @@ class MG1(conventions.SetOnce, Model):
         if self.discipline == "fifo":
             values = np.asarray(wait.transform(np.asarray(s) * 1.0))
         else:
-            values = np.asarray(wait.lifo_transform(shifted(wait.λ, self.service, s)))
+            values = np.asarray(wait.lifo_transform(busy_period_root(wait.λ, self.service, s)))
         return values if values.ndim else values.item()
 
     def _tails(self, name: str) -> DelayTails:
@@ -284,4 +281,6 @@ class MG1(conventions.SetOnce, Model):
     @cached_property
     def busy_period(self) -> BusyPeriod:
         """The length of a busy period, the number served in it and more (Chapter 16)."""
-        return BusyPeriod(self)
+        return BusyPeriod(
+            self.arrival_rate, self.service, self.vacation, self._buffer, self._title()
+        )

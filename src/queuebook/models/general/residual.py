@@ -1,7 +1,6 @@
 """R, the rest of a service or vacation that a random moment falls in (Chapters 5 and 14)."""
 
 import math
-from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
@@ -9,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from queuebook.distributions import Distribution, as_distribution
-from queuebook.models.general.quadrature import AgainstTail
+from queuebook.models.integrals import TailIntegrals
 from queuebook.validation import Floats
 
 
@@ -23,11 +22,6 @@ def with_finite_mean(name: str, given: object) -> Distribution:
 
 def is_discrete(distribution: Distribution) -> bool:
     return math.isclose(np.sum(distribution.atoms[1]), 1)
-
-
-def spare_share(rate: float, mean: float) -> float:
-    """1 − rate × mean, in exact fractions: rounding the product would lose its digits near 1."""
-    return float(1 - Fraction(rate) * Fraction(mean))
 
 
 class Residual:
@@ -84,8 +78,8 @@ class Residual:
         return (within + self._integral.beyond(edges[-1])) / self.whole.mean
 
     @cached_property
-    def _integral(self) -> AgainstTail:
-        return AgainstTail(self.whole)
+    def _integral(self) -> TailIntegrals:
+        return TailIntegrals(self.whole)
 
     @cached_property
     def _taylor(self) -> list[float]:

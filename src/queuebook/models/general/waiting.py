@@ -11,15 +11,26 @@ import numpy as np
 from numpy.typing import NDArray
 
 from queuebook.distributions import Distribution
-from queuebook.models.base import times
-from queuebook.models.general.residual import Residual, spare_share
+from queuebook.errors import UnstableError
+from queuebook.models.base import product
+from queuebook.models.general.residual import Residual
+from queuebook.models.stability import require_stable, spare_from_mean
+
+
+def stable_spare(λ: float, service: Distribution) -> float:
+    """1 − ρ. Raises UnstableError unless ρ < 1."""
+    if λ * service.mean >= 1:  # tested first, because a Fraction cannot hold an infinite mean
+        raise UnstableError(λ * service.mean)
+    spare = spare_from_mean(λ, service.mean)
+    require_stable(spare)
+    return spare
 
 
 class Wait:
     def __init__(self, λ: float, service: Distribution, vacation: Distribution | None) -> None:
         self.λ, self.service = λ, service
         self.ρ = λ * service.mean
-        self.spare = spare_share(λ, service.mean)  # 1 − ρ
+        self.spare = stable_spare(λ, service)
         self.residual = Residual(service)
         self.residual_vacation = None if vacation is None else Residual(vacation)
 
@@ -31,7 +42,7 @@ class Wait:
     @property
     def _mean_without_vacations(self) -> float:
         """Pollaczek-Khinchine: λ E[S²] / (2 (1 − ρ))."""
-        return times(self.λ, self.service.moment(2)) / (2 * self.spare)
+        return product(self.λ, self.service.moment(2)) / (2 * self.spare)
 
     @property
     def mean(self) -> float:
@@ -44,20 +55,20 @@ class Wait:
         if math.isinf(self.mean):
             return math.inf
         away = 0.0 if self.residual_vacation is None else self.residual_vacation.variance
-        third = times(self.λ, self.service.moment(3))
+        third = product(self.λ, self.service.moment(3))
         fifo = self._mean_without_vacations**2 + third / (3 * self.spare) + away
         growth = {"fifo": 0.0, "lifo": self.ρ / self.spare, "random": self.ρ / (2 - self.ρ)}
-        return fifo + times(growth[order], fifo + self.mean**2)
+        return fifo + product(growth[order], fifo + self.mean**2)
 
     @property
     def variance_in_queue(self) -> float:
         """A request starting service leaves in the queue the Poisson arrivals during its wait."""
-        return times(self.λ, self.mean) + times(self.λ**2, self.variance("fifo"))
+        return product(self.λ, self.mean) + product(self.λ**2, self.variance("fifo"))
 
     @property
     def variance_in_system(self) -> float:
         """A departure leaves those behind, and the arrivals during its service."""
-        return self.variance_in_queue + self.ρ + times(self.λ**2, self.service.variance)
+        return self.variance_in_queue + self.ρ + product(self.λ**2, self.service.variance)
 
     def transform(self, s: NDArray[Any]) -> NDArray[Any]:
         """E[exp(−sW)] = (1 − ρ) / (1 − ρ R̃(s)) under FIFO, times that of a residual vacation."""

@@ -9,6 +9,7 @@ from queuebook.models.markovian.impatience import Balking, ErlangA
 from queuebook.models.markovian.infinite_server import MMInfinity
 from queuebook.models.markovian.jackson import JacksonNetwork
 from queuebook.models.markovian.mmc import MMc
+from queuebook.models.markovian.mphc import MPHc
 from queuebook.models.markovian.operational import (
     BottleneckBounds,
     interactive_response_time,
@@ -16,7 +17,6 @@ from queuebook.models.markovian.operational import (
     loss_floor,
     loss_from_utilization,
 )
-from queuebook.models.markovian.phase_type import MPHc
 from queuebook.models.markovian.shared_buffer import SharedBuffer
 from queuebook.models.markovian.sizing import (
     capacity_needed,

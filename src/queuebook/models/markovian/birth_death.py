@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 
 from queuebook import validation
 from queuebook.errors import UnstableError
-from queuebook.models.base import measures_table
-from queuebook.models.markovian import conventions, laws
-from queuebook.models.markovian.conventions import like_input
+from queuebook.models import pmfs
+from queuebook.models.base import VIEWPOINTS, SetOnce, checked_capacity, measures_table
+from queuebook.models.elementwise import like_input
 from queuebook.tables import ShownAsTable, Table
 from queuebook.validation import Floats
 
@@ -21,7 +21,7 @@ Rate = Callable[[int], float]
 MAX_STATES = 2_000_000
 
 
-class BirthDeath(conventions.SetOnce, ShownAsTable):
+class BirthDeath(SetOnce, ShownAsTable):
     """p(n) = p(n − 1) λ(n − 1) / μ(n), for any rates (Chapter 9).
 
     `birth_rate` and `death_rate` are numbers, or functions of the state n. The process ends at
@@ -39,12 +39,12 @@ class BirthDeath(conventions.SetOnce, ShownAsTable):
     ) -> None:
         self._birth_rate = _as_function("birth_rate", birth_rate)
         self._death_rate = _as_function("death_rate", death_rate)
-        self.capacity = conventions.checked_capacity(capacity, servers=1)
+        self.capacity = checked_capacity(capacity, servers=1)
         self._max_states = validation.whole("max_states", max_states, minimum=2)
         validation.positive("birth_rate in state 0", self._birth_rate(0))
 
     @cached_property
-    def _number(self) -> laws.Tabulated:
+    def _number(self) -> pmfs.Tabulated:
         return equilibrium(self._birth_rate, self._death_rate, self.capacity, self._max_states)
 
     @cached_property
@@ -62,7 +62,7 @@ class BirthDeath(conventions.SetOnce, ShownAsTable):
     def pmf(self, n: ArrayLike, *, seen_by: str = "time") -> Any:
         """P(N = n) over "time", as found by "arrivals", or as left behind by "departures"."""
         number = self._number
-        if validation.one_of("seen_by", seen_by, conventions.VIEWPOINTS) != "time":
+        if validation.one_of("seen_by", seen_by, VIEWPOINTS) != "time":
             number = number.weighted(self._offered if seen_by == "arrivals" else self._births)
         return like_input(number.pmf(validation.whole_array("n", n)))
 
@@ -117,14 +117,14 @@ def _as_function(name: str, rate: float | Rate) -> Rate:
     return lambda n: constant
 
 
-def equilibrium(birth: Rate, death: Rate, capacity: int | None, max_states: int) -> laws.Tabulated:
+def equilibrium(birth: Rate, death: Rate, capacity: int | None, max_states: int) -> pmfs.Tabulated:
     """Follow p(n) / p(n − 1) upwards, in stretches of doubling length, until the law ends."""
     last = max_states - 1 if capacity is None else min(capacity, max_states - 1)
     ratios = np.empty(0)
     while True:
         stop = min(2 * len(ratios) + 64, last)
         ratios = np.concatenate([ratios, _ratios(birth, death, len(ratios), stop)])
-        law = laws.from_ratios(ratios)
+        law = pmfs.from_ratios(ratios)
         if len(ratios) < stop or stop == capacity:
             if math.isinf(ratios[-1]):
                 raise ValueError(f"death_rate is 0 in state {len(ratios)}, the last: none leaves")
@@ -134,7 +134,7 @@ def equilibrium(birth: Rate, death: Rate, capacity: int | None, max_states: int)
         r = max(ahead)
         rest = float(law.pmf(stop)) * r / (1 - r) if r < 1 else math.inf
         # Out of states, settle for a rest that is too small to show even in E[N²].
-        if rest < (1e-12 / stop**2 if stop == last else laws.SMALLEST):
+        if rest < (1e-12 / stop**2 if stop == last else pmfs.NEGLIGIBLE):
             return law
         if stop == last:
             if capacity is None and ahead[-1] >= 1:

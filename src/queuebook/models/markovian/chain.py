@@ -9,8 +9,8 @@ import scipy
 from numpy.typing import ArrayLike
 
 from queuebook import validation
+from queuebook.models.base import SetOnce
 from queuebook.models.markovian import solvers
-from queuebook.models.markovian.conventions import SetOnce
 from queuebook.tables import ShownAsTable, Table
 from queuebook.validation import Floats
 
@@ -59,10 +59,10 @@ class MarkovChain(SetOnce, ShownAsTable):
     def stationary(self) -> Floats:
         """The solution of pQ = 0, in the order of `states`; 0 for a state that is left for good."""
         closed = self._closed_class()
-        law = np.zeros(len(self.states))
-        law[closed] = solvers.stationary_law(self.generator[closed][:, closed])
-        law.flags.writeable = False
-        return law
+        π = np.zeros(len(self.states))
+        π[closed] = solvers.stationary_pmf(self.generator[closed][:, closed])
+        π.flags.writeable = False
+        return π
 
     def _closed_class(self) -> np.ndarray:
         """The states of the one class that the chain, once in it, never leaves."""
@@ -70,7 +70,7 @@ class MarkovChain(SetOnce, ShownAsTable):
         source, target = (label[ends] for ends in self.generator.nonzero())
         closed = np.setdiff1d(label, source[source != target])
         if len(closed) > 1:
-            one, other = (self.states[np.argmax(label == each)] for each in closed[:2])
+            one, other = (self.states[np.argmax(label == k)] for k in closed[:2])
             raise ValueError(
                 f"transitions gives {len(closed)} closed classes, so no single steady state:"
                 f" neither of {one!r} and {other!r} can be reached from the other"
@@ -79,8 +79,8 @@ class MarkovChain(SetOnce, ShownAsTable):
 
     def pmf(self, state: Hashable) -> float:
         """The stationary probability of one state; 0 if it is never reached."""
-        law = self.stationary
-        return float(law[self._index[state]]) if _hashable("state", state) in self._index else 0.0
+        π = self.stationary
+        return float(π[self._index[state]]) if _hashable("state", state) in self._index else 0.0
 
     def mean(self, f: Callable[[Any], float]) -> float:
         """The stationary mean of f(state)."""
@@ -97,8 +97,8 @@ class MarkovChain(SetOnce, ShownAsTable):
     def transient(self, times: ArrayLike) -> Floats:
         """p(t) = p(0) exp(Qt) from `start`, indexed [time, state]; for one time, [state]."""
         times = validation.non_negative_array("times", times)
-        laws = solvers.transient_laws(self.generator, times.ravel())
-        return laws.reshape(*times.shape, len(self.states))
+        rows = solvers.transient_pmfs(self.generator, times.ravel())
+        return rows.reshape(*times.shape, len(self.states))
 
     def _table(self) -> Table:
         title = f"Markov chain with {len(self.states):,} states"

@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from queuebook import validation
-from queuebook.models.markovian import laws, product_form
-from queuebook.models.markovian.conventions import SetOnce
+from queuebook.models import pmfs
+from queuebook.models.base import SetOnce
+from queuebook.models.markovian import product_form
 from queuebook.models.markovian.operational import checked_demands
 from queuebook.tables import ShownAsTable, Table
 from queuebook.validation import Floats
@@ -68,7 +69,7 @@ class ClosedNetwork(SetOnce, ShownAsTable):
             if c < J and times[i] > 0:
                 others = product_form.combine(factors[:i] + factors[i + 1 :])
                 weights = factors[i][:J] + others[J - 1 :: -1]
-                found = laws.Tabulated(np.exp(weights - weights.max()))
+                found = pmfs.Tabulated(np.exp(weights - weights.max()))
                 times[i] *= found.expect(np.maximum((found.values + 1) / c, 1))
         return times
 

@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike
 
 from queuebook import validation
 from queuebook.errors import UnstableError
-from queuebook.models.markovian import laws
-from queuebook.models.markovian.conventions import ROUNDING, each, like_input
+from queuebook.models import pmfs
+from queuebook.models.elementwise import each, like_input
+from queuebook.models.stability import ROUNDING
 
 MOST_SERVERS_BY_RECURSION = 300
 
@@ -27,7 +28,7 @@ def erlang_b(servers: ArrayLike, load: ArrayLike) -> Any:
     for n in range(1, c[~many].max(initial=0) + 1):
         B = np.where(n <= c, a * B / (n + a * B), B)
     # The recursion takes c steps; the Poisson law cut off at c takes about √c.
-    B[many] = each(lambda c, a: float(laws.poisson(a, last=c).pmf(c)), c[many], a[many])
+    B[many] = each(lambda c, a: float(pmfs.poisson(a, last=c).pmf(c)), c[many], a[many])
     return like_input(B)
 
 

@@ -7,7 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from queuebook import validation
-from queuebook.models.markovian import conventions, laws
+from queuebook.models import pmfs
+from queuebook.models.base import checked_capacity
+from queuebook.models.elementwise import each, like_input
 from queuebook.models.markovian.station import PatientStation
 from queuebook.validation import Floats
 
@@ -32,7 +34,7 @@ class FiniteSource(PatientStation):
         self.think_time = validation.positive("think_time", think_time)
         self.service_rate = validation.positive("service_rate", service_rate)
         self.servers = validation.whole("servers", servers, minimum=1)
-        self.capacity = conventions.checked_capacity(capacity, self.servers)
+        self.capacity = checked_capacity(capacity, self.servers)
 
     def _title(self) -> str:
         return (
@@ -41,9 +43,9 @@ class FiniteSource(PatientStation):
         )
 
     @cached_property
-    def _number(self) -> laws.Tabulated:
+    def _number(self) -> pmfs.Tabulated:
         J, c, μ = self.sources, self.servers, self.service_rate
-        return laws.single_peaked(
+        return pmfs.single_peaked(
             lambda n: (J - n + 1) / self.think_time / (np.minimum(n, c) * μ),
             last=min(J, self.capacity or J),
         )
@@ -69,10 +71,10 @@ def engset(
         J = validation.whole("sources", sources, minimum=1)
         if seen_by == "arrivals":
             J -= 1  # an arriving source sees only the others
-        return float(laws.single_peaked(lambda n: (J - n + 1) * â / n, last=min(c, J)).pmf(c))
+        return float(pmfs.single_peaked(lambda n: (J - n + 1) * â / n, last=min(c, J)).pmf(c))
 
-    return conventions.like_input(
-        conventions.each(
+    return like_input(
+        each(
             all_busy,
             validation.whole_array("sources", sources),
             validation.whole_array("servers", servers),

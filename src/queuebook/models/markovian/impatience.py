@@ -10,12 +10,14 @@ import scipy
 from numpy.typing import ArrayLike
 
 from queuebook import validation
-from queuebook.models.markovian import birth_death, conventions, laws
-from queuebook.models.markovian.station import PatientStation, Station
+from queuebook.models import pmfs
+from queuebook.models.base import checked_capacity, kendall
+from queuebook.models.markovian import birth_death
+from queuebook.models.markovian.station import PatientStation, PoissonArrivals, Station
 from queuebook.validation import Floats
 
 
-class Balking(conventions.PoissonFed, PatientStation):
+class Balking(PoissonArrivals, PatientStation):
     """M/M/c where an arrival that finds n present may turn away (Chapter 10).
 
     It joins with probability `join_probability(n)`. By default that is 1 / (n + 1): it balks with
@@ -37,7 +39,7 @@ class Balking(conventions.PoissonFed, PatientStation):
         capacity: int | None = None,
     ) -> None:
         super().__init__(arrival_rate, service_rate, servers)
-        self.capacity = conventions.checked_capacity(capacity, self.servers)
+        self.capacity = checked_capacity(capacity, self.servers)
         self._rule = join_probability
         if not (join_probability is None or callable(join_probability)):
             raise ValueError(f"join_probability must be a function of n, not {join_probability!r}")
@@ -58,14 +60,14 @@ class Balking(conventions.PoissonFed, PatientStation):
         return float(joins)
 
     def _title(self) -> str:
-        name = conventions.kendall("M", self.servers, self.capacity)
+        name = kendall("M", self.servers, self.capacity)
         return f"{name} with balking, λ = {self.arrival_rate:g}, μ = {self.service_rate:g}"
 
     @cached_property
-    def _number(self) -> laws.Tabulated:
+    def _number(self) -> pmfs.Tabulated:
         a, c = self.offered_load, self.servers
         if self._rule is None or a == 0:
-            return laws.single_peaked(lambda n: a / n / np.minimum(n, c), self.capacity or math.inf)
+            return pmfs.single_peaked(lambda n: a / n / np.minimum(n, c), self.capacity or math.inf)
         return birth_death.equilibrium(
             lambda n: a * self._joins(n), lambda n: min(n, c), self.capacity, birth_death.MAX_STATES
         )
@@ -74,7 +76,7 @@ class Balking(conventions.PoissonFed, PatientStation):
         return [self._joins(int(state)) for state in n]
 
 
-class ErlangA(conventions.PoissonFed, Station):
+class ErlangA(PoissonArrivals, Station):
     """M/M/c where a waiting request leaves after an exponential patience (Chapter 10).
 
     It is stable at every load. `loss` is the share that leaves unserved. Waits and response times
@@ -96,9 +98,9 @@ class ErlangA(conventions.PoissonFed, Station):
         )
 
     @cached_property
-    def _number(self) -> laws.Tabulated:
+    def _number(self) -> pmfs.Tabulated:
         λ, μ, θ = self.arrival_rate, self.service_rate, 1 / self.mean_patience
-        return laws.single_peaked(
+        return pmfs.single_peaked(
             lambda n: λ / (np.minimum(n, self.servers) * μ + self._waiting(n) * θ)
         )
 
@@ -142,4 +144,4 @@ class ErlangA(conventions.PoissonFed, Station):
 
 def _gamma_series(s: float, z: float) -> float:
     """1 + z / (s + 1) + z² / ((s + 1)(s + 2)) + ... = s γ(s, z) e^z / z^s, for z ≤ s."""
-    return 1 / float(laws.single_peaked(lambda k: z / (s + k)).pmf(0))
+    return 1 / float(pmfs.single_peaked(lambda k: z / (s + k)).pmf(0))

@@ -4,7 +4,7 @@ import math
 from functools import cached_property
 
 from queuebook import validation
-from queuebook.models.markovian import laws
+from queuebook.models import pmfs
 from queuebook.models.markovian.station import PatientStation
 
 
@@ -29,5 +29,5 @@ class MMInfinity(PatientStation):
         return self.arrival_rate / self.service_rate
 
     @cached_property
-    def _number(self) -> laws.Tabulated:
-        return laws.poisson(self.offered_load)
+    def _number(self) -> pmfs.Tabulated:
+        return pmfs.poisson(self.offered_load)

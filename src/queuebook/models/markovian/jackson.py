@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from queuebook import validation
 from queuebook.errors import UnstableError
+from queuebook.models.base import SetOnce
 from queuebook.models.markovian import product_form
-from queuebook.models.markovian.conventions import SetOnce
 from queuebook.models.markovian.infinite_server import MMInfinity
 from queuebook.models.markovian.mmc import MMc
 from queuebook.tables import ShownAsTable, Table

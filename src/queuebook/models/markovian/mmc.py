@@ -9,9 +9,11 @@ import scipy
 from numpy.typing import ArrayLike
 
 from queuebook import validation
-from queuebook.models.base import Model
-from queuebook.models.markovian import conventions, laws
-from queuebook.models.markovian.conventions import like_input
+from queuebook.models import pmfs
+from queuebook.models.base import VIEWPOINTS, Model, checked_capacity, kendall
+from queuebook.models.elementwise import like_input, quantile_of, tail_at
+from queuebook.models.markovian.station import PoissonArrivals
+from queuebook.models.stability import log_load, require_stable, spare_from_rates
 from queuebook.validation import Floats
 
 
@@ -21,10 +23,10 @@ class _Number:
     p(n) is proportional to a^n / n! for n < c, and to ρ^(n − c) a^c / c! from c on.
     """
 
-    def __init__(self, head: laws.Tabulated, log_load: float, servers: int, room: float) -> None:
+    def __init__(self, head: pmfs.Tabulated, log_load: float, servers: int, room: float) -> None:
         self.servers = servers
         self.head = head  # N, given N < c
-        self.queue = laws.Geometric(log_load, max(room, 0))  # N − c, given N ≥ c
+        self.queue = pmfs.Geometric(log_load, max(room, 0))  # N − c, given N ≥ c
         one_free = float(head.pmf(servers - 1))
         log_odds = -math.inf
         if room >= 0 and one_free > 0:
@@ -42,7 +44,7 @@ class _Number:
         return np.minimum(tail, 1.0)
 
 
-class MMc(conventions.PoissonFed, Model):
+class MMc(PoissonArrivals, Model):
     """Poisson arrivals, c exponential servers and one FIFO queue (Chapters 8, 9 and 12).
 
     `service_rate` is that of one server. `capacity` counts those in service too; an arrival that
@@ -57,20 +59,20 @@ class MMc(conventions.PoissonFed, Model):
         capacity: int | None = None,
     ) -> None:
         super().__init__(arrival_rate, service_rate, servers)
-        self.capacity = conventions.checked_capacity(capacity, self.servers)
+        self.capacity = checked_capacity(capacity, self.servers)
         self._room = math.inf if self.capacity is None else self.capacity - self.servers
-        self._spare = conventions.spare_share(self.arrival_rate, self.service_rate, self.servers)
-        self._log_load = conventions.log_load(self.arrival_rate, self.service_rate, self.servers)
+        self._spare = spare_from_rates(self.arrival_rate, self.service_rate, self.servers)
+        self._log_load = log_load(self.arrival_rate, self.service_rate, self.servers)
 
     def _title(self) -> str:
-        name = conventions.kendall("M", self.servers, self.capacity)
+        name = kendall("M", self.servers, self.capacity)
         return f"{name} with λ = {self.arrival_rate:g}, μ = {self.service_rate:g}"
 
     @cached_property
     def _number(self) -> _Number:
         if self.capacity is None:
-            conventions.require_spare(self._spare)
-        head = laws.poisson(self.offered_load, last=self.servers - 1)
+            require_stable(self._spare)
+        head = pmfs.poisson(self.offered_load, last=self.servers - 1)
         return _Number(head, self._log_load, self.servers, self._room)
 
     @cached_property
@@ -84,7 +86,7 @@ class MMc(conventions.PoissonFed, Model):
         Arrivals, lost ones included, see the time average (PASTA). Departures leave behind what
         admitted arrivals find (Chapter 2).
         """
-        validation.one_of("seen_by", seen_by, conventions.VIEWPOINTS)
+        validation.one_of("seen_by", seen_by, VIEWPOINTS)
         number = self._admitted if seen_by == "departures" else self._number
         return like_input(number.pmf(validation.whole_array("n", n)))
 
@@ -168,7 +170,7 @@ class MMc(conventions.PoissonFed, Model):
     def wait_tail(self, t: ArrayLike) -> Any:
         """P(W > t); without a limit, C exp(−(cμ − λ) t) (Chapter 12)."""
         waits = self.wait_probability
-        return conventions.tail_at(lambda t: waits * self._wait_tail_if_waiting(t), t)
+        return tail_at(lambda t: waits * self._wait_tail_if_waiting(t), t)
 
     def response_tail(self, t: ArrayLike) -> Any:
         """P(T > t); for M/M/1, exp(−(μ − λ) t) (Chapter 12)."""
@@ -178,15 +180,15 @@ class MMc(conventions.PoissonFed, Model):
             at_once = found.some_free * math.exp(-μ * t)
             return at_once + found.all_busy * self._response_tail_if_waiting(t)
 
-        return conventions.tail_at(tail, t)
+        return tail_at(tail, t)
 
     def wait_quantile(self, p: ArrayLike) -> Any:
         """The least t with P(W ≤ t) ≥ p; 0 if a share p does not wait at all."""
-        return conventions.quantile_of(self.wait_tail, self.mean_wait, p)
+        return quantile_of(self.wait_tail, self.mean_wait, p)
 
     def response_quantile(self, p: ArrayLike) -> Any:
         """The t with P(T ≤ t) = p."""
-        return conventions.quantile_of(self.response_tail, self.mean_response, p)
+        return quantile_of(self.response_tail, self.mean_response, p)
 
     def _wait_tail_if_waiting(self, t: float) -> float:
         if self.capacity is None:
@@ -218,11 +220,11 @@ class MMc(conventions.PoissonFed, Model):
         terms = np.minimum(completions.values, queue.last + 1)
         j = np.maximum(terms - 1, 0) if self._log_load > log_r else 0
         largest = queue.pmf(j) * np.exp(log_r * (completions.values - 1 - j))
-        return completions.expect(largest * laws.geometric_sum(abs(self._log_load - log_r), terms))
+        return completions.expect(largest * pmfs.geometric_sum(abs(self._log_load - log_r), terms))
 
-    def _completions(self, t: float) -> laws.Tabulated:
+    def _completions(self, t: float) -> pmfs.Tabulated:
         """The number of completions in time t while every server is busy: Poisson(cμt)."""
         # Beyond this many, every tail is below the smallest float.
         longest = min(self._room, 750 / -self._log_load if self._log_load < 0 else math.inf)
         enough = 2 * longest + 2000 * self.servers
-        return laws.poisson(min(self.servers * self.service_rate * t, enough))
+        return pmfs.poisson(min(self.servers * self.service_rate * t, enough))

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from queuebook import validation
-from queuebook.models.markovian.conventions import SetOnce, like_input
+from queuebook.models.base import SetOnce
+from queuebook.models.elementwise import like_input
 from queuebook.tables import ShownAsTable, Table
 from queuebook.validation import Floats
 

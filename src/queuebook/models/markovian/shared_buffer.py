@@ -8,8 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from queuebook import validation
-from queuebook.models.base import Model
-from queuebook.models.markovian import conventions, laws, product_form
+from queuebook.models import pmfs
+from queuebook.models.base import Model, SetOnce
+from queuebook.models.elementwise import each, like_input
+from queuebook.models.markovian import product_form
 from queuebook.models.markovian.station import PatientStation
 from queuebook.validation import Floats
 
@@ -17,7 +19,7 @@ MOST_PLACES_FOR_TWO = 1_000_000
 MOST_PLACES_FOR_MORE = 10_000
 
 
-class SharedBuffer(conventions.SetOnce, Model):
+class SharedBuffer(SetOnce, Model):
     """Each class has its own servers and FIFO queue; all share `capacity` places (Chapter 11).
 
     `capacity` counts those in service too. The law is the product of the classes' M/M/c laws,
@@ -83,7 +85,7 @@ class SharedBuffer(conventions.SetOnce, Model):
             weight = product_form.log_total_at(self._factors[0], self.classes[0]._others, n)
             return min(math.exp(weight - self._log_total), 1.0)
 
-        return conventions.like_input(conventions.each(probability, validation.whole_array("n", n)))
+        return like_input(each(probability, validation.whole_array("n", n)))
 
     @property
     def loss(self) -> float:
@@ -93,22 +95,22 @@ class SharedBuffer(conventions.SetOnce, Model):
     @property
     def throughput(self) -> float:
         """Completions per unit time."""
-        return sum(each.throughput for each in self.classes)
+        return sum(own.throughput for own in self.classes)
 
     @property
     def utilization(self) -> float:
         """The share of time that a server is busy, averaged over all servers."""
-        return sum(each._mean_busy for each in self.classes) / sum(self.servers)
+        return sum(own._mean_busy for own in self.classes) / sum(self.servers)
 
     @property
     def mean_in_queue(self) -> float:
         """E[N_q]."""
-        return sum(each.mean_in_queue for each in self.classes)
+        return sum(own.mean_in_queue for own in self.classes)
 
     @property
     def mean_in_system(self) -> float:
         """E[N]."""
-        return sum(each.mean_in_system for each in self.classes)
+        return sum(own.mean_in_system for own in self.classes)
 
     @property
     def mean_wait(self) -> float:
@@ -138,8 +140,8 @@ class _Class(PatientStation):
         return f"Class {self._index} of {self._system._title()}"
 
     @cached_property
-    def _number(self) -> laws.Tabulated:
-        return laws.Tabulated(np.exp(self._log_weights - self._log_weights.max()))
+    def _number(self) -> pmfs.Tabulated:
+        return pmfs.Tabulated(np.exp(self._log_weights - self._log_weights.max()))
 
     def _joining(self, n: Floats) -> ArrayLike:
         return np.append(np.exp(np.diff(self._others_fit)), 0)

@@ -10,10 +10,11 @@ from numpy.typing import ArrayLike
 
 from queuebook import validation
 from queuebook.errors import UnstableError
-from queuebook.models.markovian import conventions
+from queuebook.models.elementwise import each, like_input
 from queuebook.models.markovian.erlang import erlang_b, erlang_c, halfin_whitt
 from queuebook.models.markovian.impatience import ErlangA
 from queuebook.models.markovian.mmc import MMc
+from queuebook.models.stability import ROUNDING
 
 SMALLEST_TARGET = 1e-280
 
@@ -128,7 +129,7 @@ def capacity_needed(
     target = _share("loss", loss)
     unlimited = MMc(arrival_rate, service_rate, servers)
     ρ = unlimited.load
-    if ρ > 1 and target <= 1 - 1 / ρ + conventions.ROUNDING * target:
+    if ρ > 1 and target <= 1 - 1 / ρ + ROUNDING * target:
         raise ValueError(
             f"no capacity brings the loss down to {target:g}: at load {ρ:.10g} it stays above"
             f" 1 − 1/ρ = {1 - 1 / ρ:.6g}"
@@ -207,11 +208,11 @@ def _share(name: str, value: object) -> float:
 
 
 def _shares(name: str, values: ArrayLike) -> np.ndarray:
-    return conventions.each(lambda value: _share(name, value), validation.numbers(name, values))
+    return each(lambda value: _share(name, value), validation.numbers(name, values))
 
 
 def _counts(function: Callable[[float, float], int], load: ArrayLike, target: ArrayLike) -> Any:
-    counts = conventions.each(function, load, target).astype(int)
+    counts = each(function, load, target).astype(int)
     return int(counts) if counts.ndim == 0 else counts
 
 
@@ -221,7 +222,7 @@ def _loads(formula: Callable[[int, float], float], servers: ArrayLike, target: A
         return _greatest(lambda a: formula(c, a) <= limit, guess=c)
 
     servers = validation.whole_array("servers", servers)
-    return conventions.like_input(conventions.each(most, servers, target))
+    return like_input(each(most, servers, target))
 
 
 def _holds(condition: Callable[[Any], bool], value: float) -> bool:

@@ -16,7 +16,7 @@ MOST_DENSE_STATES = 2000
 MOST_SPARSE_OPERATIONS = 2e10
 
 
-def stationary_law(generator: Sparse) -> Floats:
+def stationary_pmf(generator: Sparse) -> Floats:
     """Solve πQ = 0 for an irreducible chain."""
     size = generator.shape[0]
     if size == 1:
@@ -27,9 +27,9 @@ def stationary_law(generator: Sparse) -> Floats:
     width = int(np.abs(banded.row - banded.col).max())
     if 2 * size * width > MOST_BAND_ENTRIES or size * width**2 > MOST_BAND_OPERATIONS:
         return _by_sparse_factors(generator)
-    law = np.empty(size)
-    law[order] = _by_state_reduction(banded, width)
-    return law
+    pmf = np.empty(size)
+    pmf[order] = _by_state_reduction(banded, width)
+    return pmf
 
 
 def _by_state_reduction(generator: Sparse, width: int) -> Floats:
@@ -69,55 +69,55 @@ def _by_sparse_factors(generator: Sparse) -> Floats:
     stop_rate = 1e-12 * -generator.diagonal().min()
     system = (stop_rate * scipy.sparse.eye_array(size) - generator.T).tocsc()
     factors = scipy.sparse.linalg.splu(system, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0)
-    law = np.full(size, 1 / size)
+    pmf = np.full(size, 1 / size)
     for _ in range(100):
-        previous, law = law, np.abs(factors.solve(law))
-        law /= law.sum()
-        if np.allclose(law, previous, rtol=1e-11, atol=1e-250):
-            return law
+        previous, pmf = pmf, np.abs(factors.solve(pmf))
+        pmf /= pmf.sum()
+        if np.allclose(pmf, previous, rtol=1e-11, atol=1e-250):
+            return pmf
     raise ValueError("the rates in transitions differ too widely to solve a chain of this size")
 
 
-def transient_laws(generator: Sparse, times: Floats) -> Floats:
+def transient_pmfs(generator: Sparse, times: Floats) -> Floats:
     """p(t) from the first state, a row for each of `times`."""
     size = generator.shape[0]
-    laws = np.zeros((len(times), size))
-    laws[:, 0] = 1
+    pmfs = np.zeros((len(times), size))
+    pmfs[:, 0] = 1
     clock_rate = -generator.diagonal().min()
     if clock_rate == 0 or not len(times):
-        return laws
+        return pmfs
     # Uniformisation: the chain moves by `jump` at the ticks of one Poisson clock.
     jump = scipy.sparse.eye_array(size, format="csr") + generator / clock_rate
     ticks = clock_rate * times
     if size <= MOST_DENSE_STATES:
-        return _by_doubling(jump, laws, ticks)
+        return _by_doubling(jump, pmfs, ticks)
     if ticks.max() * jump.nnz > MOST_SPARSE_OPERATIONS:
         raise ValueError(f"times up to {times.max():g} are too long for a chain of {size:,} states")
-    law, now = laws[0].copy(), 0.0
+    pmf, now = pmfs[0].copy(), 0.0
     forward = (generator.T / clock_rate).tocsr()
     for row in np.argsort(ticks):
-        law = scipy.sparse.linalg.expm_multiply(forward * (ticks[row] - now), law).clip(min=0)
-        laws[row], now = law / law.sum(), ticks[row]
-    return laws
+        pmf = scipy.sparse.linalg.expm_multiply(forward * (ticks[row] - now), pmf).clip(min=0)
+        pmfs[row], now = pmf / pmf.sum(), ticks[row]
+    return pmfs
 
 
-def _by_doubling(jump: Sparse, laws: Floats, ticks: Floats) -> Floats:
+def _by_doubling(jump: Sparse, pmfs: Floats, ticks: Floats) -> Floats:
     """Advance by each binary digit of the time, so that the cost grows only with its logarithm."""
     remaining, fraction = np.divmod(ticks, 1)
-    laws = _advance_briefly(jump, laws, fraction[:, None])
+    pmfs = _advance_briefly(jump, pmfs, fraction[:, None])
     step = _advance_briefly(jump, np.eye(jump.shape[0]), np.ones(1))
     while remaining.any():
         remaining, digit = np.divmod(remaining, 2)
-        laws[digit == 1] = laws[digit == 1] @ step
+        pmfs[digit == 1] = pmfs[digit == 1] @ step
         step[step < 1e-150] = 0  # products of such entries are subnormal, and very slow
         step = step @ step
         step /= step.sum(axis=1, keepdims=True)
-    return laws / laws.sum(axis=1, keepdims=True)
+    return pmfs / pmfs.sum(axis=1, keepdims=True)
 
 
-def _advance_briefly(jump: Sparse, laws: Floats, ticks: Floats) -> Floats:
+def _advance_briefly(jump: Sparse, pmfs: Floats, ticks: Floats) -> Floats:
     """Σ exp(−x) x^k / k! · p Jᵏ, for a mean number of ticks x ≤ 1."""
-    term = total = laws.T
+    term = total = pmfs.T
     forward = jump.T.tocsr()
     for k in range(1, 22):
         term = forward @ term * (ticks.T / k)

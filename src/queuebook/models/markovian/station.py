@@ -9,20 +9,40 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from queuebook import validation
-from queuebook.models.base import Model
-from queuebook.models.markovian import conventions, laws
-from queuebook.models.markovian.conventions import like_input
+from queuebook.models import pmfs
+from queuebook.models.base import VIEWPOINTS, Model, SetOnce
+from queuebook.models.elementwise import like_input, quantile_of, tail_at
 from queuebook.validation import Floats
 
 
-class Station(conventions.SetOnce, Model):
+class PoissonArrivals(SetOnce):
+    """Poisson arrivals at rate λ, offered to c servers of rate μ each."""
+
+    def __init__(self, arrival_rate: float, service_rate: float, servers: int) -> None:
+        self.arrival_rate = validation.non_negative("arrival_rate", arrival_rate)
+        self.service_rate = validation.positive("service_rate", service_rate)
+        self.servers = validation.whole("servers", servers, minimum=1)
+        validation.finite("arrival_rate / service_rate", self.offered_load)
+
+    @property
+    def offered_load(self) -> float:
+        """a = λ / μ, in erlangs, counting those who will not be served."""
+        return self.arrival_rate / self.service_rate
+
+    @property
+    def load(self) -> float:
+        """ρ = a / c."""
+        return self.offered_load / self.servers
+
+
+class Station(SetOnce, Model):
     """A subclass gives the law of N and, where they depend on N, who arrives and who joins."""
 
     service_rate: float
     servers: float
 
     @cached_property
-    def _number(self) -> laws.Tabulated:
+    def _number(self) -> pmfs.Tabulated:
         raise NotImplementedError
 
     def _arriving(self, n: Floats) -> ArrayLike:
@@ -34,12 +54,12 @@ class Station(conventions.SetOnce, Model):
         return 1.0
 
     @cached_property
-    def _offered(self) -> laws.Tabulated:
+    def _offered(self) -> pmfs.Tabulated:
         """N as all arrivals find it."""
         return self._number.weighted(self._arriving(self._number.values))
 
     @cached_property
-    def _admitted(self) -> laws.Tabulated:
+    def _admitted(self) -> pmfs.Tabulated:
         """N as admitted arrivals find it, and so as departures leave it (Chapter 2)."""
         return self._offered.weighted(self._joining(self._number.values))
 
@@ -48,7 +68,7 @@ class Station(conventions.SetOnce, Model):
 
     def pmf(self, n: ArrayLike, *, seen_by: str = "time") -> Any:
         """P(N = n) over "time", as found by all "arrivals", or as left behind by "departures"."""
-        validation.one_of("seen_by", seen_by, conventions.VIEWPOINTS)
+        validation.one_of("seen_by", seen_by, VIEWPOINTS)
         views = {"time": self._number, "arrivals": self._offered, "departures": self._admitted}
         return like_input(views[seen_by].pmf(validation.whole_array("n", n)))
 
@@ -126,17 +146,17 @@ class Station(conventions.SetOnce, Model):
         return like_input(self.mean_wait + self._served_share * size)
 
     @cached_property
-    def _completions_needed(self) -> laws.Tabulated:
+    def _completions_needed(self) -> pmfs.Tabulated:
         """The completions that an admitted request waits for: max(n + 1 − c, 0) if it finds n."""
         needed = self._waiting(self._admitted.values + 1).astype(int)
         weights = np.bincount(needed - needed[0], self._admitted.probabilities)
-        return laws.Tabulated(weights.astype(float), int(needed[0]))
+        return pmfs.Tabulated(weights.astype(float), int(needed[0]))
 
-    def _completions(self, t: float) -> laws.Tabulated:
+    def _completions(self, t: float) -> pmfs.Tabulated:
         """The number of completions in time t while every server is busy: Poisson(cμt)."""
         # Beyond this many, every tail is below the smallest float.
         enough = 2 * self._completions_needed.values[-1] + 2000 * self.servers
-        return laws.poisson(min(self.servers * self.service_rate * t, enough))
+        return pmfs.poisson(min(self.servers * self.service_rate * t, enough))
 
     def _wait_tail(self, waits: float, t: float) -> float:
         if waits == 0:
@@ -146,11 +166,11 @@ class Station(conventions.SetOnce, Model):
 
     def wait_tail(self, t: ArrayLike) -> Any:
         """P(W > t) for admitted requests (Chapter 12)."""
-        return conventions.tail_at(partial(self._wait_tail, self.wait_probability), t)
+        return tail_at(partial(self._wait_tail, self.wait_probability), t)
 
     def wait_quantile(self, p: ArrayLike) -> Any:
         """The least t with P(W ≤ t) ≥ p."""
-        return conventions.quantile_of(self.wait_tail, self.mean_wait, p)
+        return quantile_of(self.wait_tail, self.mean_wait, p)
 
 
 class PatientStation(Station):
@@ -177,8 +197,8 @@ class PatientStation(Station):
 
     def response_tail(self, t: ArrayLike) -> Any:
         """P(T > t) for admitted requests (Chapter 12)."""
-        return conventions.tail_at(partial(self._response_tail, self.wait_probability), t)
+        return tail_at(partial(self._response_tail, self.wait_probability), t)
 
     def response_quantile(self, p: ArrayLike) -> Any:
         """The t with P(T ≤ t) = p."""
-        return conventions.quantile_of(self.response_tail, self.mean_response, p)
+        return quantile_of(self.response_tail, self.mean_response, p)

@@ -10,9 +10,11 @@ from numpy.typing import ArrayLike
 
 from queuebook import validation
 from queuebook.errors import UnstableError
-from queuebook.models.base import measures_table
-from queuebook.models.markovian import conventions, laws
+from queuebook.models import pmfs
+from queuebook.models.base import SetOnce, measures_table
+from queuebook.models.elementwise import like_input, quantile_of, tail_at
 from queuebook.models.markovian.mmc import MMc
+from queuebook.models.stability import ROUNDING, log_load, require_stable, spare_from_rates
 from queuebook.tables import ShownAsTable, Table
 
 
@@ -20,20 +22,20 @@ class _Side:
     """One side of the stand: p(n) is proportional to ρⁿ, for −other_room ≤ n ≤ room."""
 
     def __init__(self, log_load: float, room: float, other_room: float) -> None:
-        self.queue = laws.Geometric(log_load, max(room, 0))  # n, given n ≥ 0
+        self.queue = pmfs.Geometric(log_load, max(room, 0))  # n, given n ≥ 0
         if room < 0:
             log_odds = -math.inf
         elif other_room == 0:
             log_odds = math.inf
         else:
-            others = laws.Geometric(-log_load, other_room - 1)  # −n − 1, given n < 0
+            others = pmfs.Geometric(-log_load, other_room - 1)  # −n − 1, given n < 0
             log_odds = self.queue.log_total + log_load - others.log_total
         self.no_partner = float(scipy.special.expit(log_odds))  # P(n ≥ 0)
         self.mean = self.no_partner * self.queue.mean
         self.full = 0.0 if math.isinf(room) else self.no_partner * float(self.queue.pmf(room))
 
 
-class TokenQueue(conventions.SetOnce, ShownAsTable):
+class TokenQueue(SetOnce, ShownAsTable):
     """Requests and tokens arrive in Poisson streams, and leave at once in pairs (Chapter 10).
 
     At most `max_waiting` requests wait and at most `max_tokens` tokens are stored; None is no
@@ -55,7 +57,7 @@ class TokenQueue(conventions.SetOnce, ShownAsTable):
         self.max_tokens = _limit("max_tokens", max_tokens)
         if self.max_waiting == self.max_tokens == 0:
             raise ValueError("max_waiting and max_tokens cannot both be 0: no pair would ever meet")
-        self._log_load = conventions.log_load(self.arrival_rate, self.token_rate)
+        self._log_load = log_load(self.arrival_rate, self.token_rate)
 
     @property
     def load(self) -> float:
@@ -70,9 +72,9 @@ class TokenQueue(conventions.SetOnce, ShownAsTable):
                 self.load, "no load gives an equilibrium without max_waiting or max_tokens"
             )
         if self.max_waiting is None:
-            conventions.require_spare(conventions.spare_share(self.arrival_rate, self.token_rate))
-        spare_requests = conventions.spare_share(self.token_rate, self.arrival_rate)
-        if self.max_tokens is None and spare_requests <= conventions.ROUNDING:
+            require_stable(spare_from_rates(self.arrival_rate, self.token_rate))
+        spare_requests = spare_from_rates(self.token_rate, self.arrival_rate)
+        if self.max_tokens is None and spare_requests <= ROUNDING:
             raise UnstableError(self.load, "it must be above 1, or tokens pile up without limit")
         return (
             math.inf if self.max_waiting is None else self.max_waiting,
@@ -95,7 +97,7 @@ class TokenQueue(conventions.SetOnce, ShownAsTable):
         requests, tokens = (
             side.no_partner * side.queue.pmf(size) for side in (self._requests(), self._tokens())
         )
-        return conventions.like_input(np.where(n >= 0, requests, tokens))
+        return like_input(np.where(n >= 0, requests, tokens))
 
     @property
     def loss(self) -> float:
@@ -143,11 +145,11 @@ class TokenQueue(conventions.SetOnce, ShownAsTable):
         """P(W > t): with no token in store, tokens serve the queue as in M/M/1."""
         waits = self.wait_probability
         queue = MMc(self.arrival_rate, self.token_rate, capacity=self.max_waiting or None)
-        return conventions.tail_at(lambda t: waits and waits * queue.response_tail(t), t)
+        return tail_at(lambda t: waits and waits * queue.response_tail(t), t)
 
     def wait_quantile(self, p: ArrayLike) -> Any:
         """The least t with P(W ≤ t) ≥ p."""
-        return conventions.quantile_of(self.wait_tail, self.mean_wait, p)
+        return quantile_of(self.wait_tail, self.mean_wait, p)
 
     def _table(self) -> Table:
         title = f"Token queue with λ = {self.arrival_rate:g}, token rate {self.token_rate:g}"

@@ -3,11 +3,11 @@
 from queuebook import validation
 
 # These neither look at sizes nor preempt, so N has the same law under all three.
-BLIND = ("fifo", "lifo", "random")
+SIZE_BLIND = ("fifo", "lifo", "random")
 # Under these, N has the law that it has with exponential service of the same mean.
 SYMMETRIC = ("ps", "preemptive-lifo")
-NON_PREEMPTIVE = (*BLIND, "sjf")
-EVERY = (*NON_PREEMPTIVE, *SYMMETRIC, "preemptive-sjf", "srpt", "las")
+NON_PREEMPTIVE = (*SIZE_BLIND, "sjf")
+DISCIPLINES = (*NON_PREEMPTIVE, *SYMMETRIC, "preemptive-sjf", "srpt", "las")
 
 
 def no_formula(what: str, circumstance: str) -> ValueError:
@@ -21,9 +21,9 @@ def checked_discipline(discipline: str, capacity: int | None, vacation: object) 
         raise ValueError(f"discipline {discipline!r} serves classes of requests: use PriorityMG1")
     if discipline in ("rr", "wfq"):
         raise no_formula("M/G/1", f"discipline {discipline!r}")
-    validation.one_of("discipline", discipline, EVERY)
-    if capacity is not None and discipline not in BLIND + SYMMETRIC:
+    validation.one_of("discipline", discipline, DISCIPLINES)
+    if capacity is not None and discipline not in SIZE_BLIND + SYMMETRIC:
         raise no_formula("M/G/1", f"a capacity and discipline {discipline!r}")
-    if vacation is not None and discipline not in BLIND:
+    if vacation is not None and discipline not in SIZE_BLIND:
         raise no_formula("M/G/1", f"a vacation and discipline {discipline!r}")
     return discipline

@@ -1,7 +1,6 @@
 """M/PH/c: service in exponential phases, such as M/E_k/1 and M/H2/c (Chapter 11)."""
 
 from collections.abc import Callable
-from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
@@ -11,9 +10,11 @@ from numpy.typing import ArrayLike
 
 from queuebook import validation
 from queuebook.distributions import as_distribution
-from queuebook.models.base import Model
-from queuebook.models.markovian import conventions, laws, levels
-from queuebook.models.markovian.conventions import like_input
+from queuebook.models import pmfs
+from queuebook.models.base import VIEWPOINTS, Model, SetOnce, checked_capacity, kendall
+from queuebook.models.elementwise import like_input, quantile_of, tail_at
+from queuebook.models.markovian import phase_levels
+from queuebook.models.stability import require_stable, spare_from_mean
 from queuebook.validation import Floats
 
 MOST_STATES_IN_A_LEVEL = 1000
@@ -22,7 +23,7 @@ MOST_LEVELS = 200_000
 MOST_MATRIX_ENTRIES = 30_000_000
 
 
-class MPHc(conventions.SetOnce, Model):
+class MPHc(SetOnce, Model):
     """Poisson arrivals, c servers, FIFO, and a service time made of phases (Chapter 11).
 
     `service` is an Exponential, Erlang, Hyperexponential or PhaseType, or a mixture of them.
@@ -35,7 +36,7 @@ class MPHc(conventions.SetOnce, Model):
         self.arrival_rate = validation.non_negative("arrival_rate", arrival_rate)
         self.service = as_distribution(service, "service")
         self.servers = validation.whole("servers", servers, minimum=1)
-        self.capacity = conventions.checked_capacity(capacity, self.servers)
+        self.capacity = checked_capacity(capacity, self.servers)
         try:
             self._phases = self.service.phase_type()
         except ValueError as error:
@@ -47,13 +48,13 @@ class MPHc(conventions.SetOnce, Model):
         c, phases = self.servers, len(self._phases.initial)
         if self._top > MOST_LEVELS:
             raise ValueError(f"servers and capacity must be at most {MOST_LEVELS:,}")
-        widest = levels.level_size(c, phases)
+        widest = phase_levels.level_size(c, phases)
         if widest > MOST_STATES_IN_A_LEVEL:
             raise ValueError(
                 f"servers = {c} with a service of {phases} phases gives more than"
                 f" {MOST_STATES_IN_A_LEVEL:,} states in a level: simulate instead"
             )
-        entries = 4 * sum(levels.level_size(n, phases) ** 2 for n in range(c))
+        entries = 4 * sum(phase_levels.level_size(n, phases) ** 2 for n in range(c))
         if entries + (self._top - c) * widest**2 > MOST_MATRIX_ENTRIES:
             raise ValueError(
                 f"servers = {c} and capacity = {self.capacity} are too many for a service of"
@@ -61,7 +62,7 @@ class MPHc(conventions.SetOnce, Model):
             )
 
     def _title(self) -> str:
-        name = conventions.kendall("PH", self.servers, self.capacity)
+        name = kendall("PH", self.servers, self.capacity)
         return f"{name} with λ = {self.arrival_rate:g}, service {self.service}"
 
     @property
@@ -75,32 +76,34 @@ class MPHc(conventions.SetOnce, Model):
         return self.offered_load / self.servers
 
     @cached_property
-    def _levels(self) -> list[levels.Level]:
-        return levels.build_levels(self._phases.initial, self._phases.rates, self.servers)
+    def _levels(self) -> list[phase_levels.Level]:
+        return phase_levels.build_levels(self._phases.initial, self._phases.rates, self.servers)
 
     @cached_property
-    def _endless(self) -> levels.Endless:
+    def _unlimited(self) -> phase_levels.UnlimitedLevels:
         λ, c, mean = self.arrival_rate, self.servers, self.service.mean
-        spare = float(1 - Fraction(λ) * Fraction(mean) / c)
-        conventions.require_spare(spare)
-        return levels.Endless(λ, self._levels[-1], spare * c / mean)
+        spare = spare_from_mean(λ, mean, c)
+        require_stable(spare)
+        return phase_levels.UnlimitedLevels(λ, self._levels[-1], spare * c / mean)
 
     def _steps_up(self) -> list[Floats]:
         """For n = 1, 2, ..., the matrix with π(n) = λ π(n − 1) · step, found from the top down."""
         λ, c = self.arrival_rate, self.servers
-        returns = self._endless.returns if self.capacity is None else 0.0
+        returns = self._unlimited.returns if self.capacity is None else 0.0
         busy = self._levels[-1]
         down, steps = busy.ends @ busy.starts, []
         for _ in range(self._top - c):
-            steps.append(levels.time_in_level(busy.moves + returns, down))
+            steps.append(phase_levels.time_in_level(busy.moves + returns, down))
             returns = λ * steps[-1] @ down
         for level in reversed(self._levels):
-            steps.append(level.starts @ levels.time_in_level(level.moves + returns, level.ends))
+            steps.append(
+                level.starts @ phase_levels.time_in_level(level.moves + returns, level.ends)
+            )
             returns = λ * steps[-1] @ level.ends
         return steps[::-1]
 
     @cached_property
-    def _solution(self) -> tuple[laws.Tabulated, list[Floats], Floats]:
+    def _solution(self) -> tuple[pmfs.Tabulated, list[Floats], Floats]:
         """The law of the level, the law of the phases in each, and π(c) given N ≥ c.
 
         Without a capacity, the last level stands for all of N ≥ c.
@@ -112,17 +115,17 @@ class MPHc(conventions.SetOnce, Model):
             phases.append(weights / weights.sum())
         none_waiting = phases[self.servers]
         if self.capacity is None:
-            weights = self._endless.total(none_waiting)
+            weights = self._unlimited.total(none_waiting)
             ratios[-1] *= weights.sum()
             phases[-1], none_waiting = weights / weights.sum(), none_waiting / weights.sum()
-        return laws.from_ratios(np.array(ratios)), phases, none_waiting
+        return pmfs.from_ratios(np.array(ratios)), phases, none_waiting
 
     @cached_property
-    def _number(self) -> laws.Tabulated:
+    def _number(self) -> pmfs.Tabulated:
         return self._solution[0]
 
     @cached_property
-    def _admitted(self) -> laws.Tabulated:
+    def _admitted(self) -> pmfs.Tabulated:
         return self._number.weighted(self._number.values != self.capacity)
 
     @cached_property
@@ -130,9 +133,9 @@ class MPHc(conventions.SetOnce, Model):
         """The mean and variance of how far N is above the last level, given that it is there."""
         if self.capacity is not None:
             return 0.0, 0.0
-        endless, at_least_0 = self._endless, self._solution[1][-1]
-        first = endless.total(at_least_0 @ endless.R)  # Σ j π(c + j)
-        second = endless.total(first @ endless.R)  # Σ j (j − 1) / 2 · π(c + j)
+        unlimited, at_least_0 = self._unlimited, self._solution[1][-1]
+        first = unlimited.total(at_least_0 @ unlimited.R)  # Σ j π(c + j)
+        second = unlimited.total(first @ unlimited.R)  # Σ j (j − 1) / 2 · π(c + j)
         mean = float(first.sum())
         return mean, float(2 * second.sum()) + mean - mean**2
 
@@ -146,12 +149,12 @@ class MPHc(conventions.SetOnce, Model):
 
     def pmf(self, n: ArrayLike, *, seen_by: str = "time") -> Any:
         """P(N = n) over "time", as found by all "arrivals", or as left behind by "departures"."""
-        validation.one_of("seen_by", seen_by, conventions.VIEWPOINTS)
+        validation.one_of("seen_by", seen_by, VIEWPOINTS)
         n, c = validation.whole_array("n", n), self.servers
         number = self._admitted if seen_by == "departures" else self._number
         if self.capacity is not None:
             return like_input(number.pmf(n))
-        queue = self._endless.advance(self._solution[2], np.maximum(n - c, 0))
+        queue = self._unlimited.advance(self._solution[2], np.maximum(n - c, 0))
         return like_input(np.where(n < c, number.pmf(n), number.pmf(c) * queue))
 
     def number_tail(self, n: ArrayLike) -> Any:
@@ -159,7 +162,7 @@ class MPHc(conventions.SetOnce, Model):
         n, c, number = validation.whole_array("n", n), self.servers, self._number
         if self.capacity is not None:
             return like_input(number.tail(n))
-        queue = self._endless.advance(self._solution[1][-1], np.maximum(n + 1 - c, 0))
+        queue = self._unlimited.advance(self._solution[1][-1], np.maximum(n + 1 - c, 0))
         return like_input(np.where(n < c, number.tail(n), np.minimum(number.pmf(c) * queue, 1)))
 
     @property
@@ -230,21 +233,21 @@ class MPHc(conventions.SetOnce, Model):
         """The wait as a walk: the states that an admitted request finds, and the rates onward."""
         c, phases = self.servers, self._solution[1]
         if self.capacity is None:
-            return self.wait_probability * phases[c], self._endless.wait_rates
+            return self.wait_probability * phases[c], self._unlimited.wait_rates
         busy, places = self._levels[-1], self.capacity - c
         if places * len(busy.moves) > MOST_WAITING_STATES:
             raise ValueError(
                 f"capacity is too large for tails: over {MOST_WAITING_STATES:,} waiting states"
             )
         down = busy.ends @ busy.starts
-        same_place = levels.generator_of(busy.moves, down.sum(axis=1))
+        same_place = phase_levels.generator_of(busy.moves, down.sum(axis=1))
         found = [self._admitted.pmf(n) * phases[n] for n in range(c, self.capacity)]
         rates = np.kron(np.eye(places), same_place) + np.kron(np.eye(places, k=-1), down)
         return np.ravel(found), rates
 
     def wait_tail(self, t: ArrayLike) -> Any:
         """P(W > t) for admitted requests."""
-        return conventions.tail_at(_tail_of_walk(*self._wait_phases), t)
+        return tail_at(_tail_of_walk(*self._wait_phases), t)
 
     def response_tail(self, t: ArrayLike) -> Any:
         """P(T > t): the walk of the wait, and then that of the service."""
@@ -252,15 +255,15 @@ class MPHc(conventions.SetOnce, Model):
         start = np.concatenate([found, (1 - found.sum()) * service.initial])
         rates = scipy.linalg.block_diag(waiting, service.rates)
         rates[: len(found), len(found) :] = np.outer(-waiting.sum(axis=1), service.initial)
-        return conventions.tail_at(_tail_of_walk(start, rates), t)
+        return tail_at(_tail_of_walk(start, rates), t)
 
     def wait_quantile(self, p: ArrayLike) -> Any:
         """The least t with P(W ≤ t) ≥ p."""
-        return conventions.quantile_of(self.wait_tail, self.mean_wait, p)
+        return quantile_of(self.wait_tail, self.mean_wait, p)
 
     def response_quantile(self, p: ArrayLike) -> Any:
         """The t with P(T ≤ t) = p."""
-        return conventions.quantile_of(self.response_tail, self.mean_response, p)
+        return quantile_of(self.response_tail, self.mean_response, p)
 
 
 def _tail_of_walk(start: Floats, rates: Floats) -> Callable[[float], float]:

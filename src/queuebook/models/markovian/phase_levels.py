@@ -79,7 +79,7 @@ def first_drop(λ: float, moves: Floats, down: Floats) -> Floats:
     raise ArithmeticError("logarithmic reduction did not converge")
 
 
-class Endless:
+class UnlimitedLevels:
     """The levels c + j of a queue with no limit: π(c + j) = π(c) Rʲ."""
 
     def __init__(self, λ: float, top: Level, spare_rate: float) -> None:

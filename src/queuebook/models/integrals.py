@@ -24,7 +24,7 @@ LANDMARKS = np.array([1e-12, 1e-6, 1e-3, 0.1, 0.5, 0.9, 1 - 1e-3, 1 - 1e-6, 1 - 
 Integrand = Callable[[Floats], NDArray[Any]]
 
 
-class AgainstTail:
+class TailIntegrals:
     """Integrals of f(x) P(S > x), which unlike a density is never singular."""
 
     def __init__(self, duration: Distribution) -> None:

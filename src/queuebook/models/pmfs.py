@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from queuebook.validation import Floats
 
 MOST_STATES = 2**24
-SMALLEST = 1e-305  # below this a float starts to lose digits
+NEGLIGIBLE = 1e-305  # below this a float starts to lose digits
 
 
 class Tabulated:
@@ -102,8 +102,8 @@ def _falling_product(factor: Callable[[Floats], Floats], count: float) -> Floats
     length = 256
     while length <= MOST_STATES:
         products = np.cumprod(factor(np.arange(1.0, min(length, count) + 1)), dtype=np.float64)
-        if length >= count or products[-1] < SMALLEST:
-            return products[products >= SMALLEST]
+        if length >= count or products[-1] < NEGLIGIBLE:
+            return products[products >= NEGLIGIBLE]
         length *= 2
     raise ValueError(f"the load or the time is too large: it needs over {MOST_STATES:,} terms")
 
