@@ -193,6 +193,11 @@ def test_a_folder_in_format_1_still_opens(folder, regrade):
     assert "</strong> + Clear, and brief" in feedback(folder / "out", "Zoë")
 
 
+def test_runs_stored_by_version_0_1_0_keep_their_keys(lab, monkeypatch):
+    monkeypatch.setattr("queuebook.course.grading.store.__version__", "0.1.0")
+    assert run_key(_masters_plan(lab), Limits(30, 2048)) == "fa117fd68f8234e08757757f729e39a1"
+
+
 def test_a_damaged_record_is_run_again(folder, regrade, capsys, lab):
     masters = run_key(_masters_plan(lab), Limits(lab.timeout, 2048))
     records = {path.stem: path for path in (folder / "out" / "records" / "runs").iterdir()}

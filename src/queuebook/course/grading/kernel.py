@@ -20,10 +20,10 @@ from nbformat.v4 import new_notebook
 from nbgrader.preprocessors import Execute
 from nbgrader.utils import determine_grade
 
-from queuebook.course.grading import inside
+from queuebook.course.grading import kernel_helpers
 from queuebook.course.grading.files import MB
 from queuebook.course.grading.notebooks import image_url
-from queuebook.course.grading.plan import INSIDE, Limits, Outcome
+from queuebook.course.grading.plan import HELPERS, Limits, Outcome
 from queuebook.course.release import QUIET
 
 POLL_SECONDS = 0.05
@@ -56,9 +56,9 @@ class Executor(Execute):
     def output(self, outs: list[Any], msg: dict[str, Any], *_: Any, **__: Any) -> None:
         content, outcome = msg["content"], self.outcome
         data = content.get("data", {})
-        if inside.PASSED in data:
-            outcome.points = float(data[inside.PASSED])
-        elif inside.FLOODED in data:
+        if kernel_helpers.PASSED in data:
+            outcome.points = float(data[kernel_helpers.PASSED])
+        elif kernel_helpers.FLOODED in data:
             outcome.flooded = True
         elif image := image_url(data):
             if len(image) + sum(map(len, outcome.images)) <= MAX_IMAGE_BYTES:
@@ -66,7 +66,7 @@ class Executor(Execute):
             else:
                 outcome.flooded = True
         elif text := content.get("text") or (data and f"{data.get('text/plain', '')}\n"):
-            room = inside.MAX_CHARACTERS - len(outcome.text)
+            room = kernel_helpers.MAX_CHARACTERS - len(outcome.text)
             outcome.text += _printable(text[:room])
             outcome.flooded |= len(text) > room
 
@@ -116,7 +116,7 @@ class Kernel:
             await executor.kc.wait_for_ready(timeout=START_SECONDS)
         except (RuntimeError, OSError, psutil.Error) as error:
             raise KernelFailure(f"the kernel did not start ({error})") from None
-        outcome = await self.run(f"{INSIDE}.start(get_ipython())", seconds=START_SECONDS)
+        outcome = await self.run(f"{HELPERS}.start(get_ipython())", seconds=START_SECONDS)
         if outcome.error or outcome.fault:
             reason = outcome.fault or f"{outcome.error}: {outcome.message}"
             raise KernelFailure(f"the kernel did not start ({reason})")

@@ -13,7 +13,7 @@ from queuebook.course.grading.lab import Lab, LabCell, Question
 from queuebook.course.grading.matching import Work
 
 # An expression, because a student's code may rebind any name.
-INSIDE = "__import__('queuebook.course.grading.inside', fromlist=['_'])"
+HELPERS = "__import__('queuebook.course.grading.kernel_helpers', fromlist=['_'])"
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ def plan(lab: Lab, work: Work) -> list[Step]:
         if not cell.is_code:
             own = [c for c in work.changed[cell.id] if c.is_code and cell.role == "text"] + own
         steps += [Step("added", cell.question, added.source) for added in own]
-    steps.append(Step("given", None, f"{INSIDE}.remember_end()"))
+    steps.append(Step("given", None, f"{HELPERS}.remember_end()"))
     steps += [_test(lab, question) for question in lab.questions if not question.is_manual]
     return steps
 
@@ -61,23 +61,23 @@ def _steps_for(cell: LabCell, work: Work) -> list[Step]:
     if cell.role == "answer":
         if changed:
             return [Step("answer", cell.question, copy.source) for copy in changed]
-        return [Step("given", cell.question, f"{INSIDE}.run_stub({cell.source!r})")]
+        return [Step("given", cell.question, f"{HELPERS}.run_stub({cell.source!r})")]
     # An edit to one of our cells may hold an import or an answer, so it runs, and then ours does.
     edits = [Step("added", cell.question, copy.source) for copy in changed if copy.is_code]
     if cell.role == "given":
         return [*edits, Step("given", cell.question, cell.source)]
     assert cell.question is not None
     names = sorted(set(re.findall(r"[^\W\d]\w*", cell.source)))
-    remember = f"{INSIDE}.remember({cell.question!r}, {names!r})"
+    remember = f"{HELPERS}.remember({cell.question!r}, {names!r})"
     return [*edits, Step("check", cell.question, f"{remember}\n{cell.source}")]
 
 
 def _test(lab: Lab, question: Question) -> Step:
     lines = [
-        f"{INSIDE}.recall({question.id!r})",
+        f"{HELPERS}.recall({question.id!r})",
         lab.test_imports,
         "check = __import__('queuebook.course', fromlist=['_']).Checker()",
         question.secret,
-        f"{INSIDE}.reached_end({question.points!r})",
+        f"{HELPERS}.reached_end({question.points!r})",
     ]
     return Step("test", question.id, "\n".join(lines))

@@ -12,13 +12,15 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from queuebook import __version__
-from queuebook.course.grading.plan import Limits, Outcome, Step
+from queuebook.course.grading.plan import HELPERS, Limits, Outcome, Step
 
 FORMAT = 1
+# How run keys spell the call of the kernel's helpers. If it changed, no stored run would be found.
+HELPERS_IN_KEYS = "__import__('queuebook.course.grading.inside', fromlist=['_'])"
 
 
 def write_file(path: Path, content: bytes) -> None:
-    """Write whole or not at all, and leave alone a file that would not change."""
+    """Write the file atomically, unless it has this content already."""
     if path.is_file() and path.read_bytes() == content:
         return
     path.parent.mkdir(parents=True, exist_ok=True)
@@ -33,9 +35,10 @@ def write_file(path: Path, content: bytes) -> None:
 
 
 def run_key(steps: list[Step], limits: Limits) -> str:
-    """Everything that decides what a run gives."""
-    inputs = [__version__, float(limits.seconds), float(limits.megabytes)]
-    inputs += [[step.role, step.question, step.code] for step in steps]
+    """A hash of everything that the outcome of a run depends on."""
+    inputs: list[object] = [__version__, float(limits.seconds), float(limits.megabytes)]
+    for step in steps:
+        inputs.append([step.role, step.question, step.code.replace(HELPERS, HELPERS_IN_KEYS)])
     return hashlib.sha256(json.dumps(inputs).encode()).hexdigest()[:32]
 
 

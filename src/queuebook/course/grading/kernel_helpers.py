@@ -3,12 +3,12 @@
 import contextlib
 import copy
 import sys
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Iterable
+from typing import Any, TextIO
 
 import numpy as np
 
-# Per cell. The rest is dropped here, so that a flood never crosses to the grader.
+# Limits for one cell. Further output is dropped in the kernel, so the grader never receives it.
 MAX_CHARACTERS = 20_000
 MAX_DISPLAYS = 20
 FLOODED = "application/x-queuebook-flooded"
@@ -18,23 +18,21 @@ SMALL_BYTES = 2**20
 MAX_WRITTEN_BYTES = 256 * 2**20
 
 _shell: Any = None
-_publish: Callable[..., None]
 _used = {"characters": 0, "displays": 0, "flooded": False}
 _stubs: list[object] = []
 _remembered: dict[str | None, dict[str, object]] = {}
 
 
 def start(shell: Any) -> None:
-    global _shell, _publish
-    _shell, _publish = shell, shell.display_pub.publish
-    # IPython's exit() would end the kernel a moment later, during an innocent cell.
+    global _shell
+    _shell = shell
+    # IPython's exit() would end the kernel a moment later, while the next cell runs.
     shell.user_ns["exit"] = shell.user_ns["quit"] = sys.exit
     shell.events.register(
         "pre_execute", lambda: _used.update(characters=0, displays=0, flooded=False)
     )
-    shell.display_pub.publish = _rationed_display
-    for stream in (sys.stdout, sys.stderr):
-        stream.write = _rationed_write(stream.write)  # type: ignore[method-assign]
+    shell.display_pub.register_hook(_limit_displays)
+    sys.stdout, sys.stderr = _LimitedStream(sys.stdout), _LimitedStream(sys.stderr)
     if sys.platform != "win32":
         import resource
 
@@ -44,10 +42,10 @@ def start(shell: Any) -> None:
 
 
 def run_stub(source: str) -> None:
-    """Run an untouched answer cell, without wiping out an answer given in another cell."""
+    """Run an unchanged answer cell, without overwriting an answer given in another cell."""
     namespace = _shell.user_ns
     before = dict(namespace)
-    # What a blank cell does wrong is no fault of the student's.
+    # An error in a cell that the student has not changed is not the student's.
     with contextlib.suppress(Exception):
         exec(_shell.transform_cell(source), namespace)
     for name, value in list(namespace.items()):
@@ -59,7 +57,7 @@ def run_stub(source: str) -> None:
 def remember(question: str, checked_names: list[str]) -> None:
     """Keep the variables as they are at this question's check, for its hidden test.
 
-    Blanks are left out, so that an answer given further down is found. So is bulky data that the
+    Blanks are left out, so that an answer given further down is found. So is large data that the
     check does not name, which would count against the memory limit.
     """
     _remembered[question] = {
@@ -76,13 +74,14 @@ def remember_end() -> None:
 
 
 def recall(question: str) -> None:
+    """Restore the final variables, and over them those kept for this question."""
     _shell.user_ns.update(_remembered.get(None, {}))
     _shell.user_ns.update(_remembered.get(question, {}))
 
 
 def reached_end(points: float) -> None:
-    """Marks need this signal: a test whose errors were silenced has not passed."""
-    _publish({PASSED: str(points)})
+    """Signal that a test ran to its end. Marks need this, since a student can suppress errors."""
+    _shell.display_pub.publish({PASSED: str(points)})
 
 
 def _is_small(value: object) -> bool:
@@ -93,28 +92,42 @@ def _is_small(value: object) -> bool:
     return callable(value)
 
 
-def _report_flood() -> None:
-    if not _used["flooded"]:
-        _used["flooded"] = True
-        _publish({FLOODED: ""})
-
-
-def _rationed_display(*arguments: Any, **options: Any) -> None:
+def _limit_displays(message: dict[str, Any]) -> dict[str, Any] | None:
+    """A hook for ipykernel's display publisher. Returning None drops the message."""
+    data = message["content"].get("data")
+    if data is None or PASSED in data or FLOODED in data:
+        return message
     _used["displays"] += 1
     if _used["displays"] <= MAX_DISPLAYS:
-        _publish(*arguments, **options)
-    else:
-        _report_flood()
+        return message
+    _report_truncation()
+    return None
 
 
-def _rationed_write(write: Callable[[str], int]) -> Callable[[str], int]:
-    def rationed(text: str) -> int:
+class _LimitedStream:
+    """Stands in for sys.stdout or sys.stderr, and drops what a cell prints beyond the limit."""
+
+    def __init__(self, stream: TextIO) -> None:
+        self._stream = stream
+
+    def write(self, text: str) -> int:
         room = MAX_CHARACTERS - _used["characters"]
         _used["characters"] += len(text)
         if room > 0:
-            write(text[:room])
+            self._stream.write(text[:room])
         if len(text) > room:
-            _report_flood()
+            _report_truncation()
         return len(text)
 
-    return rationed
+    def writelines(self, lines: Iterable[str]) -> None:
+        for line in lines:
+            self.write(line)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+
+def _report_truncation() -> None:
+    if not _used["flooded"]:
+        _used["flooded"] = True
+        _shell.display_pub.publish({FLOODED: ""})
