@@ -43,6 +43,10 @@ class Mixture(Distribution):
 
     @property
     def support(self) -> tuple[float, float]:
+        return self._support
+
+    @cached_property
+    def _support(self) -> tuple[float, float]:
         lows, highs = zip(*(part.support for _, part in self._parts), strict=True)
         return min(lows), max(highs)
 

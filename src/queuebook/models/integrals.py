@@ -40,7 +40,7 @@ class TailIntegrals:
         reach = math.log(edges[-1], 4) - math.log(S.mean, 4)
         marks = np.append(self._turns, S.mean * 4.0 ** np.arange(-8, min(reach, 500)))
         edges = np.union1d(edges, marks[(edges[0] < marks) & (marks < edges[-1])])
-        return _integrate(lambda x: f(x) * S.tail(x), edges)
+        return integrate_rows(lambda x: f(x) * S.tail(x), edges)
 
     def beyond(self, x: float) -> float:
         """E[(S − x)⁺], the integral of P(S > x) alone from x on."""
@@ -59,7 +59,7 @@ def _gauss_rule() -> tuple[Floats, Floats]:
     return np.polynomial.legendre.leggauss(NODES)
 
 
-def _integrate(f: Integrand, edges: Floats) -> NDArray[Any]:
+def integrate_rows(f: Integrand, edges: Floats) -> NDArray[Any]:
     """∫ f from the first edge to the last, for an f that returns a row for each integral.
 
     Gauss's rule on each panel between edges, halving those whose halves do not add up.
@@ -76,7 +76,7 @@ def _integrate(f: Integrand, edges: Floats) -> NDArray[Any]:
     settled = np.zeros_like(whole[:, 0])
     for _ in range(MOST_HALVINGS):
         middle = (low + high) / 2
-        left, right = gauss(low, middle), gauss(middle, high)
+        left, right = np.hsplit(gauss(np.append(low, middle), np.append(middle, high)), 2)
         halves = left + right
         total = settled + halves.sum(axis=1)
         rough = (np.abs(halves - whole) > TOLERANCE * np.abs(total)[:, None] + 1e-300).any(axis=0)

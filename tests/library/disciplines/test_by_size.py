@@ -8,7 +8,6 @@ import pytest
 from scipy import integrate, stats
 
 import queuebook as qb
-from queuebook.models.disciplines.by_size import mean_response, mean_response_given
 
 SMALL_FIRST = ["sjf", "preemptive-sjf", "srpt", "las"]
 BLIND = ["fifo", "lifo", "random", "preemptive-lifo", "ps"]
@@ -18,6 +17,14 @@ ATOMS = qb.Discrete([0, 1, 2, 5], [0.1, 0.4, 0.3, 0.2])
 MIXED = qb.Mixture([0.4, 0.6], [qb.Deterministic(1), qb.Uniform(0, 3)])
 
 pytestmark = pytest.mark.filterwarnings("error")
+
+
+def mean_response(discipline, rate, service):
+    return qb.MG1(rate, service, discipline=discipline).mean_response
+
+
+def mean_response_given(discipline, rate, service, size):
+    return qb.MG1(rate, service, discipline=discipline).mean_response_given(size)
 
 
 def test_check_values_of_chapters_19_to_22():

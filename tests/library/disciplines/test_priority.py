@@ -334,3 +334,34 @@ def test_a_load_that_misses_1_only_by_rounding_is_1():
     with pytest.raises(qb.UnstableError):
         qb.MG1(1 / 49, qb.Deterministic(49), discipline="ps").mean_response_given(1)
     assert qb.mean_completion_times([1 / 49, 1], qb.Deterministic(49))[1] == math.inf
+
+
+@pytest.mark.parametrize("discipline", ["hol", "preemptive-hol"])
+def test_200_classes_follow_cobhams_formula(discipline):
+    means = np.linspace(0.5, 3, 200)
+    loads = np.full(200, 0.9 / 200)
+    model = qb.PriorityMG1(loads / means, [qb.Exponential(mean=m) for m in means], discipline)
+    up_to, residuals = loads.cumsum(), (loads * means).cumsum()
+    above = up_to - loads
+    waits = residuals[-1] / (1 - above) / (1 - up_to)
+    if discipline == "preemptive-hol":
+        waits = residuals / (1 - above) / (1 - up_to) + means * above / (1 - above)
+    assert of_classes(model) == pytest.approx(waits, rel=1e-11)
+
+
+@pytest.mark.parametrize("discipline", ["sjf", "preemptive-sjf", "srpt", "las"])
+def test_classes_on_one_grid_average_to_the_wait_of_their_mixture(discipline):
+    # MG1 integrates over quantiles, and PriorityMG1 over densities.
+    services = [*SERVICES, qb.Gamma(0.01, mean=1), qb.Pareto(2.1, mean=3), qb.Erlang(900, mean=9)]
+    rates = np.array([0.15 / service.mean for service in services])
+    mixed = qb.MG1(rates.sum(), qb.Mixture(rates / rates.sum(), services), discipline=discipline)
+    model = qb.PriorityMG1(rates, services, discipline)
+    assert model.mean_wait == pytest.approx(mixed.mean_wait, rel=1e-9)
+
+
+@pytest.mark.parametrize("discipline", ["sjf", "preemptive-sjf", "srpt", "las"])
+def test_classes_with_hundreds_of_atoms_average_their_responses_by_size(discipline):
+    services = [qb.Empirical(EXP.sample(300, seed)) for seed in (1, 2)]
+    for own in qb.PriorityMG1([0.3, 0.5], services, discipline).classes:
+        by_size = own.mean_response_given(own.service.values).mean()
+        assert own.mean_response == pytest.approx(by_size, rel=1e-9)

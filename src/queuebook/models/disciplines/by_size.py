@@ -7,40 +7,16 @@ go in order of arrival: a job waits for the equals that it finds, but not for la
 
 import math
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from queuebook import validation
 from queuebook.distributions import Distribution
 from queuebook.distributions.quadrature import cumulative_integral
 from queuebook.errors import UnstableError
-from queuebook.models.disciplines.traffic import Traffic, just_below, spare
+from queuebook.models.disciplines.traffic import Traffic, just_below
 from queuebook.validation import Floats
 
 _FARTHEST = 1e280
-
-
-def mean_response_given(
-    discipline: str, arrival_rate: float, service: object, size: ArrayLike
-) -> Any:
-    """E[T | S = size]. In overload, inf for the sizes that starve.
-
-    A discipline that does not favour small jobs starves them all, and raises UnstableError.
-    """
-    traffic = _traffic(discipline, arrival_rate, service)
-    x = validation.non_negative_array("size", size)
-    response = x + wait_given(discipline, traffic, x)
-    return response if response.ndim else float(response)
-
-
-def mean_response(discipline: str, arrival_rate: float, service: object) -> float:
-    """E[T] over all jobs."""
-    traffic = _traffic(discipline, arrival_rate, service)
-    if traffic.load >= 1:
-        raise UnstableError(traffic.load)
-    return traffic.service.mean + wait_over(discipline, traffic, traffic.service)
 
 
 def wait_given(discipline: str, traffic: Traffic, x: Floats) -> Floats:
@@ -57,16 +33,21 @@ def wait_over(discipline: str, traffic: Traffic, sizes: Distribution) -> float:
     """E[W(X)] for those jobs of the traffic, all or one class, whose sizes X follow `sizes`."""
     if discipline not in SMALL_FIRST or traffic.rate == 0:  # W(x) is a straight line
         return float(wait_given(discipline, traffic, np.array(sizes.mean)))
-    cutoff = traffic.capped_cutoff if discipline == "las" else traffic.cutoff
+    cutoff = starvation_size(discipline, traffic)
     if math.isfinite(cutoff) and sizes.support[1] >= cutoff:
         return math.inf
     if discipline != "sjf":
         _refuse_if_beyond_floats(discipline, traffic, sizes)
     atoms = traffic.service.atoms[0]
     if discipline == "srpt":
-        before_start = sizes.expect(lambda x: _srpt_before_start(traffic, x), jumps=atoms)
+        before_start = sizes.expect(lambda x: srpt_before_start(traffic, x), jumps=atoms)
         return before_start + _srpt_mean_after_start(traffic, sizes)
     return sizes.expect(lambda x: WAITS[discipline](traffic, x), jumps=atoms)
+
+
+def starvation_size(discipline: str, traffic: Traffic) -> float:
+    """The least size whose wait is infinite when small jobs go first; inf if ρ < 1."""
+    return traffic.capped_cutoff if discipline == "las" else traffic.cutoff
 
 
 def _refuse_if_beyond_floats(discipline: str, traffic: Traffic, sizes: Distribution) -> None:
@@ -78,7 +59,7 @@ def _refuse_if_beyond_floats(discipline: str, traffic: Traffic, sizes: Distribut
     if sizes.tail(_FARTHEST) == 0:
         return
     beyond = traffic.rate * traffic.service.partial_moment(1, _FARTHEST, above=True)
-    if beyond > 1e-5 * min(spare([traffic]), traffic.load):
+    if beyond > 1e-5 * min(traffic.spare, traffic.load):
         raise ValueError(
             f"service {sizes} has too heavy a tail for a mean under {discipline!r}: sizes too"
             " large for a float matter to it. mean_response_given(size) still answers"
@@ -86,7 +67,7 @@ def _refuse_if_beyond_floats(discipline: str, traffic: Traffic, sizes: Distribut
 
 
 def served(discipline: str, traffic: Traffic, sizes: Distribution) -> tuple[float, float]:
-    """Of the jobs whose sizes follow `sizes`: the share that finish, and the mean service got."""
+    """For jobs with these sizes, the share that finish and the mean service that a job gets."""
     if traffic.load >= 1 and discipline not in SMALL_FIRST:
         raise UnstableError(traffic.load)
     if traffic.load <= 1:
@@ -98,8 +79,8 @@ def served(discipline: str, traffic: Traffic, sizes: Distribution) -> tuple[floa
     finish, service = sizes.cdf(just_below(y)), sizes.partial_moment(1, just_below(y))
     if own := _mass_at(sizes, y):  # jobs of exactly the cutoff size share what is left over
         asked = traffic.rate * y * _mass_at(traffic.service, y)
-        lucky = own * traffic.leftover / max(asked, traffic.leftover)
-        return finish + lucky, service + lucky * y
+        at_cutoff = own * traffic.leftover / max(asked, traffic.leftover)
+        return finish + at_cutoff, service + at_cutoff * y
     return finish, service
 
 
@@ -110,12 +91,12 @@ def _mass_at(sizes: Distribution, x: float) -> float:
 
 def _fifo(traffic: Traffic, x: Floats) -> Floats:
     """W = R/(1 − ρ), in any order that ignores size and never preempts (Chapter 14)."""
-    return np.full_like(x, traffic.residual / spare([traffic]))
+    return np.full_like(x, traffic.residual / traffic.spare)
 
 
 def _ps(traffic: Traffic, x: Floats) -> Floats:
     """T(x) = x/(1 − ρ), under preemptive LIFO too (Chapters 21 and 22)."""
-    return x * traffic.load / spare([traffic])
+    return x * traffic.load / traffic.spare
 
 
 def _sjf(traffic: Traffic, x: Floats) -> Floats:
@@ -124,7 +105,7 @@ def _sjf(traffic: Traffic, x: Floats) -> Floats:
 
 
 def _preemptive_sjf(traffic: Traffic, x: Floats) -> Floats:
-    """As SJF, but larger jobs are not in the way and smaller ones interrupt (Chapter 21)."""
+    """As SJF, but larger jobs cause no delay and smaller ones interrupt (Chapter 21)."""
     spare_below, spare_up_to = traffic.spares_around(x)
     before_start = _divided(traffic.residual_up_to(x), spare_below, spare_up_to)
     return before_start + _divided(x * traffic.load_up_to(just_below(x)), spare_below)
@@ -132,15 +113,15 @@ def _preemptive_sjf(traffic: Traffic, x: Floats) -> Floats:
 
 def _srpt(traffic: Traffic, x: Floats) -> Floats:
     """The wait before service starts, and the interruptions after (Chapter 21)."""
-    wait = _srpt_before_start(traffic, x)
+    wait = srpt_before_start(traffic, x)
     starts = np.isfinite(wait) & (x > 0)
     if starts.any():
         wait[starts] += _srpt_after_start(traffic, x[starts])
     return wait
 
 
-def _srpt_before_start(traffic: Traffic, x: Floats) -> Floats:
-    """As preemptive SJF, but a larger job is in the way once it has only x left."""
+def srpt_before_start(traffic: Traffic, x: Floats) -> Floats:
+    """As preemptive SJF, but a larger job also causes delay once it has less than x left."""
     residual = traffic.residual_up_to(x) + traffic.rate_served_above(x) * x * x / 2
     return _divided(residual, *traffic.spares_around(x))
 
@@ -202,9 +183,3 @@ def refuse_if_no_formula(discipline: object) -> None:
             f"discipline {discipline!r} has no exact formula here;"
             f" use simulate(..., discipline={discipline!r})"
         )
-
-
-def _traffic(discipline: str, arrival_rate: float, service: object) -> Traffic:
-    refuse_if_no_formula(discipline)
-    validation.one_of("discipline", discipline, WAITS)
-    return Traffic.of(validation.non_negative("arrival_rate", arrival_rate), service, "service")

@@ -13,7 +13,9 @@ from queuebook.distributions.base import read_only
 from queuebook.errors import UnstableError
 from queuebook.models.base import Model, product
 from queuebook.models.disciplines import by_class, by_size
-from queuebook.models.disciplines.traffic import merged, read_classes, spare
+from queuebook.models.disciplines.size_grid import waits_on_one_grid
+from queuebook.models.disciplines.traffic import merged, read_classes
+from queuebook.models.elementwise import like_input
 from queuebook.tables import Table
 from queuebook.validation import Floats
 
@@ -41,6 +43,7 @@ class PriorityMG1(Model):
         self._classes = read_classes(arrival_rates, services)
         self._slopes = _read_slopes(slopes, discipline, len(self._classes))
         self._all = merged(self._classes)
+        self._hol = by_class.HeadOfLine(self._classes)
         self._results = tuple(PriorityClass(self, i) for i in range(len(self._classes)))
 
     @property
@@ -116,7 +119,7 @@ class PriorityMG1(Model):
     def mean_work(self) -> float:
         """E[U] = E[R]/(1 − ρ), under every discipline. It is also the FIFO wait (Chapter 20)."""
         self._require_stable()
-        return self._all.residual / spare(self._classes)
+        return self._all.residual / self._all.spare
 
     @property
     def load_weighted_wait(self) -> float:
@@ -136,31 +139,44 @@ class PriorityMG1(Model):
             )
         return self.classes[0].mean_response_given(size)
 
+    @cached_property
+    def _dynamic_waits(self) -> Floats:
+        return by_class.dynamic_waits(self._classes, self._slopes)
+
+    @cached_property
+    def _dynamic_throughputs(self) -> list[float]:
+        return by_class.dynamic_throughputs(self._classes, self._slopes)
+
+    @cached_property
+    def _waits_by_sizes(self) -> dict[Distribution, float]:
+        """The mean wait for each distribution of size. `_mean_wait` adds any that are missing."""
+        return waits_on_one_grid(self.discipline, self._all, self.services)
+
     def _wait_given(self, i: int, x: Floats) -> Floats:
         match self.discipline:
             case "hol":
-                return np.full_like(x, by_class.hol_wait(self._classes, i))
+                return np.full_like(x, self._hol.wait(i))
             case "dynamic-hol":
-                return np.full_like(x, by_class.dynamic_waits(self._classes, self._slopes)[i])
+                return np.full_like(x, self._dynamic_waits[i])
             case "preemptive-hol":
-                return by_class.preemptive_wait_given(self._classes, i, x)
+                return self._hol.preemptive_wait_given(i, x)
         return by_size.wait_given(self.discipline, self._all, x)
 
     def _mean_wait(self, i: int) -> float:
         sizes = self._classes[i].service
-        if self.discipline in _BY_CLASS:  # W_i(x) is a straight line
+        if self.discipline not in by_size.SMALL_FIRST:  # W_i(x) is linear in x
             return float(self._wait_given(i, np.array(sizes.mean)))
-        return by_size.wait_over(self.discipline, self._all, sizes)
+        if sizes not in self._waits_by_sizes:
+            self._waits_by_sizes[sizes] = by_size.wait_over(self.discipline, self._all, sizes)
+        return self._waits_by_sizes[sizes]
 
     def _throughput_and_utilization(self, i: int) -> tuple[float, float]:
         own = self._classes[i]
         if self.discipline not in _BY_CLASS:
             finish, service = by_size.served(self.discipline, self._all, own.service)
             return own.rate * finish, own.rate * service
-        if self.discipline == "dynamic-hol":
-            throughput = float(by_class.dynamic_throughputs(self._classes, self._slopes)[i])
-        else:
-            throughput = by_class.hol_throughputs(self._classes)[i]
+        dynamic = self.discipline == "dynamic-hol"
+        throughput = float((self._dynamic_throughputs if dynamic else self._hol.throughputs)[i])
         return throughput, throughput * own.service.mean
 
     def _title(self) -> str:
@@ -204,7 +220,7 @@ class PriorityClass(Model):
 
     @property
     def load(self) -> float:
-        """ρ_i = λ_i E[S_i], the share of the server that the class asks for."""
+        """ρ_i = λ_i E[S_i], the share of the server that the class needs."""
         return self._own.load
 
     @property
@@ -219,17 +235,13 @@ class PriorityClass(Model):
 
     @property
     def loss(self) -> float:
-        """The share of its jobs that are turned away: none, though a starved class piles up."""
+        """The share of its jobs that are turned away: none, even if the class starves."""
         return 0.0
-
-    @cached_property
-    def _mean_wait(self) -> float:
-        return float(self._system._mean_wait(self._index))
 
     @property
     def mean_wait(self) -> float:
         """E[W_i], the mean time in the system while not served, interruptions included."""
-        return self._mean_wait
+        return float(self._system._mean_wait(self._index))
 
     @property
     def mean_response(self) -> float:
@@ -249,8 +261,7 @@ class PriorityClass(Model):
     def mean_response_given(self, size: ArrayLike) -> Any:
         """E[T | S = size] for a job of this class."""
         x = validation.non_negative_array("size", size)
-        response = x + self._system._wait_given(self._index, x)
-        return response if response.ndim else float(response)
+        return like_input(x + self._system._wait_given(self._index, x))
 
 
 def _read_slopes(slopes: ArrayLike | None, discipline: str, count: int) -> Floats:

@@ -1,6 +1,7 @@
-"""A Poisson stream of jobs, seen size by size (Chapters 19, 21 and 22)."""
+"""A Poisson stream of jobs, and its load as a function of job size (Chapters 19, 21 and 22)."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -11,7 +12,6 @@ from numpy.typing import ArrayLike
 
 from queuebook import validation
 from queuebook.distributions import Distribution, Mixture, as_distribution
-from queuebook.distributions.base import least_where
 from queuebook.distributions.conversion import as_distributions
 from queuebook.distributions.quadrature import Function
 from queuebook.models.base import product
@@ -30,7 +30,7 @@ class Traffic:
 
     rate: float
     service: Distribution
-    exact_load: Fraction  # rounding ρ first would cost 1 − ρ its digits
+    exact_load: Fraction  # 1 − ρ would lose its digits if ρ were rounded first
 
     @classmethod
     def of(cls, rate: float, service: object, name: str) -> "Traffic":
@@ -42,7 +42,12 @@ class Traffic:
     @cached_property
     def load(self) -> float:
         """ρ = λE[S]."""
-        return total_load([self])
+        return rounded_load(self.exact_load)
+
+    @cached_property
+    def spare(self) -> float:
+        """1 − ρ, or 0."""
+        return spare_after(self.exact_load)
 
     def load_up_to(self, x: Floats) -> Floats:
         """ρ(x) = λE[S; S ≤ x], the load of jobs no larger than x."""
@@ -52,7 +57,7 @@ class Traffic:
         """1 − ρ(x), or 0. As 1 − ρ + λE[S; S > x], it keeps its digits when ρ is near 1."""
         if self.load > 1:
             return np.maximum(1 - self.load_up_to(x), 0)
-        return spare([self]) + self.rate * self.service.partial_moment(1, x, above=True)
+        return self.spare + self.rate * self.service.partial_moment(1, x, above=True)
 
     def spares_around(self, x: Floats) -> tuple[Floats, Floats]:
         """1 − ρ(x−) and 1 − ρ(x), which differ only if x is an atom."""
@@ -61,7 +66,7 @@ class Traffic:
 
     def capped_load(self, x: Floats) -> Floats:
         """λE[min(S, x)], the load if every job left after x of service."""
-        return np.minimum(self.load_up_to(x) + self.rate * x * self.service.tail(x), self.load)
+        return np.minimum(self.load_up_to(x) + self.rate * self.service.tail(x) * x, self.load)
 
     def residual_up_to(self, x: Floats) -> Floats:
         """λE[S²; S ≤ x]/2, the part of the residual service due to jobs no larger than x."""
@@ -69,7 +74,7 @@ class Traffic:
 
     @cached_property
     def residual(self) -> float:
-        """R, the mean of the service that the job in service has left: λE[S²]/2 if all get in."""
+        """R, the mean residual service: λE[S²]/2 if all jobs are served."""
         if self.load <= 1:
             return product(self.rate, self.service.moment(2)) / 2
         y = self.cutoff
@@ -85,41 +90,50 @@ class Traffic:
     @cached_property
     def cutoff(self) -> float:
         """In overload, the least size that starves when the small go first: ρ(y) ≥ 1."""
-        return self._first_to_fill(self.load_up_to)
+        return self._size_at_full_load(self.load_up_to)
 
     @cached_property
     def capped_cutoff(self) -> float:
         """In overload, the service that no job gets past when the least served go first."""
-        return self._first_to_fill(self.capped_load)
+        return self._size_at_full_load(self.capped_load)
 
     @cached_property
     def leftover(self) -> float:
         """The share of the server that smaller jobs leave to those of exactly the cutoff size."""
         return 1 - float(self.load_up_to(just_below(self.cutoff)))
 
-    def _first_to_fill(self, load: Function) -> float:
+    def _size_at_full_load(self, load: Function) -> float:
         if self.load <= 1:
             return self.service.support[1] if self.load == 1 else math.inf
-        with np.errstate(over="ignore"):
-            return float(least_where(lambda x: load(x) >= 1, 1)[0])
+        # Search the bit patterns, which are ordered as floats are, to land exactly on an atom.
+        # Each call sums over all the classes, so it tries 128 sizes and not one.
+        low, high = -1, int(np.array(np.inf).view(np.int64))
+        while high - low > 1:
+            step = max((high - low) // 128, 1)
+            bits = np.array(range(low + step, high, step))
+            with np.errstate(over="ignore"):
+                high = int(bits[load(bits.view(np.float64)) >= 1].min(initial=high))
+            low = int(bits[bits < high].max(initial=low))
+        return float(np.array(high).view(np.float64))
 
 
-def total_load(classes: Iterable[Traffic]) -> float:
-    """Σρ_i. One that misses 1 only by rounding, like 0.01 + 0.29 + 0.7, is 1."""
-    load = sum(traffic.exact_load for traffic in classes)
+def rounded_load(load: Fraction) -> float:
+    """ρ as a float. One that misses 1 only by rounding, like 0.01 + 0.29 + 0.7, is 1."""
     return 1.0 if abs(float(1 - load)) <= ROUNDING else float(load)
 
 
-def spare(classes: Sequence[Traffic]) -> float:
-    """1 − Σρ_i, the share of the server that these classes leave; 0 if they fill it."""
-    load = sum(traffic.exact_load for traffic in classes)
-    return float(1 - load) if total_load(classes) < 1 else 0.0
+def spare_after(load: Fraction) -> float:
+    """1 − ρ, the share of the server that this load leaves; 0 if it leaves none."""
+    return float(1 - load) if rounded_load(load) < 1 else 0.0
 
 
 def merged(classes: Sequence[Traffic]) -> Traffic:
-    """All classes as one stream, whose sizes are a mixture."""
+    """All classes as one stream, whose sizes are a mixture of their distinct distributions."""
     rate = math.fsum(traffic.rate for traffic in classes)
-    sizes = Mixture([traffic.rate / rate for traffic in classes], [t.service for t in classes])
+    shares: dict[Distribution, float] = defaultdict(float)
+    for traffic in classes:
+        shares[traffic.service] += traffic.rate / rate
+    sizes = Mixture(list(shares.values()), list(shares))
     return Traffic(rate, sizes, sum((traffic.exact_load for traffic in classes), Fraction()))
 
 

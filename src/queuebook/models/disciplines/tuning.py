@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import accumulate
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,8 +10,8 @@ from numpy.typing import ArrayLike
 from queuebook import validation
 from queuebook.distributions.conversion import as_distributions
 from queuebook.errors import UnstableError
-from queuebook.models.disciplines.by_class import residual
-from queuebook.models.disciplines.traffic import Traffic, read_classes, spare, total_load
+from queuebook.models.disciplines.by_class import HeadOfLine
+from queuebook.models.disciplines.traffic import Traffic, read_classes, spare_after
 from queuebook.validation import Floats
 
 
@@ -38,9 +39,10 @@ def slopes_for_waits(arrival_rates: ArrayLike, services: object, waits: ArrayLik
     loads = np.array([own.load for own in classes])
     if len(classes) < 2 or not loads.all():
         raise ValueError("arrival_rates and services must give two or more classes, each with load")
-    if total_load(classes) >= 1:
-        raise UnstableError(total_load(classes))
-    fifo = residual(classes) / spare(classes)
+    strict = HeadOfLine(classes)
+    if strict.loads[-1] >= 1:
+        raise UnstableError(strict.loads[-1])
+    fifo = strict.fifo_wait
     if math.isinf(fifo):
         raise ValueError("services have an infinite second moment, so no slopes give finite waits")
     targets = np.atleast_1d(validation.non_negative_array("waits", waits))
@@ -50,19 +52,20 @@ def slopes_for_waits(arrival_rates: ArrayLike, services: object, waits: ArrayLik
             " the conservation law fixes the last"
         )
     targets = np.append(targets, (loads.sum() * fifo - loads[:-1] @ targets) / loads[-1])
-    _check_achievable(classes, targets)
+    _check_achievable(classes, targets, strict.residuals[-1])
     slopes = _solve_for_slopes(loads, targets, fifo)
     return slopes / slopes[-1]
 
 
-def _check_achievable(classes: Sequence[Traffic], waits: Floats) -> None:
+def _check_achievable(classes: Sequence[Traffic], waits: Floats, residual: float) -> None:
     """No group of classes can wait less than it would with head-of-line priority over the rest."""
     order = np.argsort(waits)
-    for count in range(1, len(classes)):
+    loads = np.array([own.load for own in classes])
+    group_loads = accumulate(classes[i].exact_load for i in order[:-1])
+    for count, group_load in enumerate(group_loads, start=1):
         members = sorted(order[:count].tolist())
-        group = [classes[i] for i in members]
-        asked = np.average(waits[members], weights=[own.load for own in group])
-        least = residual(classes) / spare(group)
+        asked = np.average(waits[members], weights=loads[members])
+        least = residual / spare_after(group_load)
         if asked <= least * (1 + 1e-12):
             who = f"class {members[0]}" if count == 1 else f"classes {members}, weighted by load,"
             raise ValueError(

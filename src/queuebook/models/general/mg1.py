@@ -86,6 +86,10 @@ class MG1(SetOnce, Model):
         """The FIFO queue that has the same law of N as this one."""
         return Wait(self._wait.λ, self._chain.service, self.vacation)
 
+    @cached_property
+    def _traffic(self) -> Traffic:
+        return Traffic.of(self.arrival_rate, self.service, "service")
+
     # Flows
 
     @property
@@ -138,8 +142,7 @@ class MG1(SetOnce, Model):
             return self._equivalent_fifo.mean
         self._require_stable()
         # Not E[T] − E[S], which at a light load would lose the digits of the wait.
-        traffic = Traffic.of(self.arrival_rate, self.service, "service")
-        return by_size.wait_over(self.discipline, traffic, self.service)
+        return by_size.wait_over(self.discipline, self._traffic, self.service)
 
     @property
     def mean_response(self) -> float:
@@ -153,7 +156,7 @@ class MG1(SetOnce, Model):
             return like_input(self.mean_wait + sizes)
         if self._buffer:
             return like_input(sizes * self.mean_response / self.service.mean)
-        return by_size.mean_response_given(self.discipline, self.arrival_rate, self.service, size)
+        return like_input(sizes + by_size.wait_given(self.discipline, self._traffic, sizes))
 
     @property
     def mean_in_queue(self) -> float:

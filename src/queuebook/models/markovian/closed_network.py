@@ -33,15 +33,15 @@ class ClosedNetwork(SetOnce, ShownAsTable):
         self.users = validation.whole("users", users, minimum=1)
         self.think_time = validation.non_negative("think_time", think_time)
         self.servers = product_form.server_counts(servers, len(self.demands))
-        self._pooled = any(1 < c < self.users for c in self.servers)
-        most = MOST_USERS_BY_CONVOLUTION if self._pooled else MOST_USERS
+        self._has_multiserver = any(1 < c < self.users for c in self.servers)
+        most = MOST_USERS_BY_CONVOLUTION if self._has_multiserver else MOST_USERS
         if self.users > most:
             raise ValueError(f"users must be at most {most:,} for these stations, not {users}")
 
     @cached_property
     def residence_times(self) -> Floats:
         """The mean time that a request spends at each station, over all its visits."""
-        times = self._by_convolution() if self._pooled else self._by_mean_values()
+        times = self._by_convolution() if self._has_multiserver else self._by_mean_values()
         times.flags.writeable = False
         return times
 
@@ -56,7 +56,7 @@ class ClosedNetwork(SetOnce, ShownAsTable):
         return times
 
     def _by_convolution(self) -> Floats:
-        """With several servers the recursion needs 1 − Σp, which cancels; this only adds."""
+        """With several servers, mean value analysis loses digits in 1 − Σp. This only adds."""
         J = self.users
         factors = [
             product_form.log_weights(demand, c, J)
@@ -64,11 +64,10 @@ class ClosedNetwork(SetOnce, ShownAsTable):
                 [*self.demands, self.think_time], [*self.servers, math.inf], strict=True
             )
         ]
-        times = self.demands.copy()
+        times, others = self.demands.copy(), product_form.all_but_one(factors)
         for i, c in enumerate(self.servers):
             if c < J and times[i] > 0:
-                others = product_form.combine(factors[:i] + factors[i + 1 :])
-                weights = factors[i][:J] + others[J - 1 :: -1]
+                weights = factors[i][:J] + others[i][J - 1 :: -1]
                 found = pmfs.Tabulated(np.exp(weights - weights.max()))
                 times[i] *= found.expect(np.maximum((found.values + 1) / c, 1))
         return times

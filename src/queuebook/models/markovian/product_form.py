@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from functools import reduce
+from itertools import accumulate
 
 import numpy as np
 import scipy
@@ -29,13 +29,18 @@ def log_total_at(first: Floats, second: Floats, n: int) -> float:
     return top + math.log(np.exp(terms[terms > top - 60] - top).sum())
 
 
-def combine(factors: Sequence[Floats]) -> Floats:
-    """The factor of several stations taken together: their convolution."""
+def all_but_one(factors: Sequence[Floats]) -> list[Floats]:
+    """For each of two or more factors, the convolution of all the others.
 
-    def convolve(first: Floats, second: Floats) -> Floats:
-        return np.array([log_total_at(first, second, n) for n in range(len(first))])
+    Convolutions of the first few and of the last few are shared, so the cost is linear.
+    """
+    before = list(accumulate(factors[:-1], _convolve))
+    after = list(accumulate(factors[:0:-1], _convolve))[::-1]
+    return [after[0], *map(_convolve, before, after[1:]), before[-1]]
 
-    return reduce(convolve, factors)
+
+def _convolve(first: Floats, second: Floats) -> Floats:
+    return np.array([log_total_at(first, second, n) for n in range(len(first))])
 
 
 def per_station(name: str, values: ArrayLike, count: int | None = None) -> Floats:
@@ -48,7 +53,7 @@ def per_station(name: str, values: ArrayLike, count: int | None = None) -> Float
 
 
 def server_counts(servers: ArrayLike, count: int) -> tuple[float, ...]:
-    """One number for all stations or one for each; infinity is a server for everyone."""
+    """One number for all stations or one for each; infinity means that nobody waits."""
     array = validation.numbers("servers", servers)
     if array.shape not in ((), (count,)):
         raise ValueError(f"servers must be one number, or a list of {count}")

@@ -61,7 +61,8 @@ class SharedBuffer(SetOnce, Model):
     @cached_property
     def classes(self) -> tuple["_Class", ...]:
         """The measures of each class, under the names that `MMc` uses."""
-        return tuple(_Class(self, index) for index in range(len(self.servers)))
+        others = product_form.all_but_one(self._factors)
+        return tuple(_Class(self, index, rest) for index, rest in enumerate(others))
 
     @cached_property
     def _log_total(self) -> float:
@@ -126,15 +127,14 @@ class SharedBuffer(SetOnce, Model):
 class _Class(PatientStation):
     """One class: with n of its own present, the others share at most K − n places."""
 
-    def __init__(self, system: SharedBuffer, index: int) -> None:
+    def __init__(self, system: SharedBuffer, index: int, others: Floats) -> None:
         self.arrival_rate = float(system.arrival_rates[index])
         self.service_rate = float(system.service_rates[index])
         self.servers = system.servers[index]
         self._system, self._index = system, index
-        factors = system._factors
-        self._others = product_form.combine(factors[:index] + factors[index + 1 :])
+        self._others = others
         self._others_fit = np.logaddexp.accumulate(self._others)[::-1]
-        self._log_weights = factors[index] + self._others_fit
+        self._log_weights = system._factors[index] + self._others_fit
 
     def _title(self) -> str:
         return f"Class {self._index} of {self._system._title()}"
