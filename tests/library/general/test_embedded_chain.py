@@ -6,6 +6,8 @@ import pytest
 from mpmath import mpf
 
 import queuebook as qb
+from queuebook.models.general import buffer_sizing
+from queuebook.models.general.embedded_chain import EmbeddedChain
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -214,7 +216,56 @@ def test_least_capacity(load, target):
     assert K == 1 or qb.MG1(load, qb.Deterministic(1), K - 1).loss > target
 
 
-@pytest.mark.parametrize(("load", "target"), [(2, 0.5), (2, 0.1), (0.5, 0), (0.5, math.nan)])
+@pytest.mark.parametrize(
+    ("load", "service", "vacation", "target"),
+    [
+        (0.5, qb.Pareto(1.1, mean=1), None, 0.12),
+        (0.8, qb.Pareto(2.5, mean=1), None, 2e-7),
+        (0.5, qb.Exponential(mean=1), qb.Pareto(2.5, mean=1), 1e-7),
+        (1.0001, qb.Deterministic(1), None, 1.2e-4),
+    ],
+    ids=str,
+)
+def test_least_capacity_where_bounds_guide_the_search(load, service, vacation, target):
+    K = qb.MG1(load, service, vacation=vacation).capacity_needed(loss=target)
+    assert K > buffer_sizing.QUICK_CAPACITY
+    enough, short = (qb.MG1(load, service, k, vacation).loss for k in (K, K - 1))
+    assert enough <= target < short
+
+
+def test_least_capacity_at_full_load_is_that_of_m_m_1():
+    # M/M/1/K at load 1 loses 1/(K + 1).
+    assert qb.MG1(1, qb.Exponential(mean=1)).capacity_needed(loss=1 / 20_000.5) == 20_000
+
+
+@pytest.mark.parametrize("vacation", [None, qb.Pareto(1.5, mean=2)], ids=str)
+@pytest.mark.parametrize("load", [0.5, 0.9995, 1, 1.0005])
+@pytest.mark.parametrize("service", [qb.Deterministic(1), qb.Pareto(1.8, mean=1)], ids=str)
+def test_the_bounds_that_refuse_a_target_never_exceed_the_loss(service, load, vacation):
+    K, chain = 2 * buffer_sizing.QUICK_CAPACITY - 1, EmbeddedChain(load, service, vacation)
+    smaller = EmbeddedChain(load, service, None).solve(buffer_sizing.QUICK_CAPACITY - 1)
+    loss = qb.MG1(load, service, K, vacation).loss * (1 + 1e-9)
+    assert buffer_sizing.loss_bound_from_tails(chain, K) <= loss
+    assert buffer_sizing.loss_bound_from_load(smaller, chain.spare, K) <= loss
+
+
+@pytest.mark.parametrize(
+    ("model", "cause"),
+    [
+        (qb.MG1(0.8, qb.Pareto(1.1, mean=1)), r"tail of service Pareto\(shape=1.1"),
+        (qb.MG1(0.8, qb.Deterministic(1), vacation=qb.Pareto(1.1, mean=1)), "vacation Pareto"),
+        (qb.MG1(1, qb.Deterministic(1)), "the load of 1 "),
+    ],
+    ids=["service", "vacation", "load"],
+)
+def test_a_buffer_too_large_to_solve_is_refused_with_its_cause(model, cause):
+    with pytest.raises(ValueError, match=f"^loss 1e-09 needs more than .*{cause}"):
+        model.capacity_needed(loss=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("load", "target"), [(2, 0.5), (2, 0.1), (0.5, 0), (0.5, math.nan), (0.8, 1e-320)]
+)
 def test_a_loss_out_of_reach_is_refused(load, target):
     with pytest.raises(ValueError, match=r"^loss must"):
         qb.MG1(load, qb.Deterministic(1)).capacity_needed(loss=target)

@@ -211,3 +211,8 @@ def test_token_queue_with_one_side_unbounded():
     assert bucket.wait_quantile(0.99) == close(math.log(100 / 8))
     assert (stand.loss, stand.token_loss, stand.throughput) == close([0.5, 0, 1])
     assert stand.wait_tail(0) == close(7 / 8)
+
+
+def test_balking_that_needs_too_many_states_names_its_own_argument():
+    with pytest.raises(ValueError, match="join_probability falls too slowly"):
+        qb.Balking(2, 1, join_probability=lambda n: 0.4999999).pmf(0)

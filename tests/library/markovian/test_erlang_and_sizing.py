@@ -110,3 +110,9 @@ def test_capacity_needed():
     assert qb.capacity_needed(1, 1, 50, loss=0.01) == 50
     with pytest.raises(ValueError, match=r"stays above 1 − 1/ρ = 0\.5"):
         qb.capacity_needed(2, 1, loss=0.5)
+
+
+def test_a_capacity_beyond_64_bit_integers():
+    # M/M/1/K at load 1 loses 1/(K + 1), and at load 2 a long one loses half.
+    assert qb.capacity_needed(1, 1, loss=1e-30) == pytest.approx(1e30, rel=1e-12)
+    assert qb.MMc(2, 1, 1, 10**30 + 1).loss == pytest.approx(0.5)

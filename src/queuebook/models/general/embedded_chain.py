@@ -9,7 +9,6 @@ period: A again, plus all but one of those who came during the last vacation, if
 Nothing is subtracted, and the equation does not depend on K.
 """
 
-import bisect
 import math
 from dataclasses import dataclass
 from functools import cached_property
@@ -20,11 +19,12 @@ from numpy.typing import NDArray
 from queuebook.distributions import Distribution
 from queuebook.models.general.arrival_counts import Count, arrivals_during
 from queuebook.models.pmfs import NEGLIGIBLE, Tabulated
-from queuebook.models.stability import ROUNDING, spare_from_mean
+from queuebook.models.stability import spare_from_mean
 from queuebook.validation import Floats
 
 MOST_LEVELS = 2**22
 MOST_PRODUCTS = 2**36
+MOST_LONG_TAILED_LEVELS = math.isqrt(MOST_PRODUCTS)
 
 
 @dataclass(frozen=True)
@@ -36,12 +36,22 @@ class Levels:
     first: Count
     during_vacation: Count | None
 
+    def overflow(self, count: int) -> float:
+        """The mean loss per step of a chain cut off after `count` levels, times their weight."""
+        later = self.weights[1:count] @ self.during_service.excess[count - 1 : 0 : -1]
+        return float(self.weights[0] * self.first.excess[count - 1] + later)
+
+    def lost_per_departure(self, capacity: int) -> float:
+        """In M/G/1/K, for any K up to the number of levels."""
+        return self.overflow(capacity) / float(self.weights[:capacity].sum())
+
     @property
-    def overflow(self) -> float:
-        """E[(next number left behind − n)⁺], summed over the weights."""
-        n = len(self.weights) - 1
-        later = self.weights[1:] @ self.during_service.excess[n:0:-1]
-        return float(self.weights[0] * self.first.excess[n] + later)
+    def most_levels(self) -> int:
+        """How many levels can be solved. Each costs a product for each term of the tail of A."""
+        tail = self.during_service.tail
+        if tail[-1] > 0:
+            return MOST_LONG_TAILED_LEVELS
+        return min(MOST_LEVELS, MOST_PRODUCTS // max(int(np.count_nonzero(tail)), 1))
 
     @property
     def vanishing_level(self) -> float:
@@ -55,27 +65,27 @@ class EmbeddedChain:
 
     def __init__(self, λ: float, service: Distribution, vacation: Distribution | None) -> None:
         self.λ, self.service, self.vacation = λ, service, vacation
+        self.load = λ * service.mean
         self.spare = spare_from_mean(λ, service.mean)
 
     def levels(self, last: int, name: str) -> Levels:
         """Levels 0..last, or fewer if by then the lowest or the highest weight has vanished."""
         size = min(last, 64)
         while True:
-            levels = self._solve(size)
+            levels = self.solve(size)
             if size == last or len(levels.weights) <= size:
                 return levels
             # After a few thousand levels the trend tells how many more there will be.
             trend = 1.2 * levels.vanishing_level if size > 4000 else 0
             size = int(min(last, max(4 * size, trend)))
-            kernel = levels.during_service.tail
-            reach = size if kernel[-1] > 0 else np.count_nonzero(kernel)
-            if size > MOST_LEVELS or size * reach > MOST_PRODUCTS:
+            if size > levels.most_levels:
                 raise ValueError(
-                    f"{name} is too large for this load and service: the law of N would need"
-                    f" about {size:,} levels"
+                    f"{name} is too large for this load and service: the distribution of N would"
+                    f" need about {size:,} levels"
                 )
 
-    def _solve(self, last: int) -> Levels:
+    def solve(self, last: int) -> Levels:
+        """As `levels`, but in one pass and with no limit on the size."""
         if self.λ == 0:
             nobody = Count(np.zeros(1), np.zeros(1))
             return Levels(np.ones(1), nobody, nobody, None)
@@ -95,28 +105,10 @@ class EmbeddedChain:
         """P(N = n) and P(N > n) in a stable M/G/1."""
         levels = self.levels(int(n.max(initial=0)), "n")
         # The cut equations from the last level up add to (1 − ρ) P(N > last) = overflow.
-        beyond = 0.0 if levels.weights[-1] < NEGLIGIBLE else levels.overflow / self.spare
-        law = Tabulated(np.append(levels.weights, beyond))
-        return law.pmf(n), law.tail(n)
-
-    def least_capacity(self, target: float) -> int:
-        """The least K that loses at most `target`. Loss falls with K, towards 0 or 1 − 1/ρ."""
-        floor = self.spare / (self.spare - 1) if self.spare < 0 else 0.0
-        if target <= floor + ROUNDING * target and self.λ > 0:
-            raise ValueError(
-                f"loss must be above {floor:.10g}, which no buffer reaches at load"
-                f" {self.λ * self.service.mean:.10g}; not {target:g}"
-            )
-
-        def enough(capacity: int) -> bool:
-            return FiniteBuffer(self, capacity).loss <= target
-
-        high = 1
-        while not enough(high):
-            high *= 2
-            if high > MOST_LEVELS:
-                raise ValueError(f"loss {target:g} needs a capacity of more than {high // 2:,}")
-        return bisect.bisect_left(range(high), True, lo=high // 2 + 1, key=enough)
+        weights = levels.weights
+        beyond = 0.0 if weights[-1] < NEGLIGIBLE else levels.overflow(len(weights)) / self.spare
+        number = Tabulated(np.append(weights, beyond))
+        return number.pmf(n), number.tail(n)
 
 
 def _balance(none: float, tail: Floats, first_tail: Floats, last: int) -> Floats:
@@ -159,7 +151,7 @@ class FiniteBuffer:
         weights = self._levels.weights
         if self.departures.first + len(weights) < self._capacity:  # the top weights underflow
             return 0.0
-        return self._levels.overflow / float(weights.sum())
+        return self._levels.lost_per_departure(len(weights))
 
     @property
     def admitted(self) -> float:

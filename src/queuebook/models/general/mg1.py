@@ -14,6 +14,7 @@ from queuebook.models.disciplines import by_size
 from queuebook.models.disciplines.traffic import Traffic
 from queuebook.models.elementwise import each, like_input
 from queuebook.models.general import supported
+from queuebook.models.general.buffer_sizing import least_capacity
 from queuebook.models.general.busy_period import BusyPeriod, busy_period_root
 from queuebook.models.general.delay_tails import DelayTails
 from queuebook.models.general.embedded_chain import EmbeddedChain, FiniteBuffer
@@ -119,7 +120,7 @@ class MG1(SetOnce, Model):
         """The least capacity that loses at most `loss`, whatever this model's own is."""
         with_finite_mean("service", self.service)
         self._require("capacity_needed", SIZE_BLIND + SYMMETRIC, finite=True)
-        return self._chain.least_capacity(validation.probability("loss", loss))
+        return least_capacity(self._chain, validation.probability("loss", loss))
 
     # Means
 

@@ -45,7 +45,13 @@ class BirthDeath(SetOnce, ShownAsTable):
 
     @cached_property
     def _number(self) -> pmfs.Tabulated:
-        return equilibrium(self._birth_rate, self._death_rate, self.capacity, self._max_states)
+        return equilibrium(
+            self._birth_rate,
+            self._death_rate,
+            self.capacity,
+            self._max_states,
+            cause="max_states is too small",
+        )
 
     @cached_property
     def _states(self) -> list[int]:
@@ -117,8 +123,13 @@ def _as_function(name: str, rate: float | Rate) -> Rate:
     return lambda n: constant
 
 
-def equilibrium(birth: Rate, death: Rate, capacity: int | None, max_states: int) -> pmfs.Tabulated:
-    """Follow p(n) / p(n − 1) upwards, in stretches of doubling length, until the law ends."""
+def equilibrium(
+    birth: Rate, death: Rate, capacity: int | None, max_states: int = MAX_STATES, *, cause: str
+) -> pmfs.Tabulated:
+    """Follow p(n) / p(n − 1) upwards, in stretches of doubling length, until p(n) is negligible.
+
+    `cause` tells the user, in terms of their own arguments, why the states ran out.
+    """
     last = max_states - 1 if capacity is None else min(capacity, max_states - 1)
     ratios = np.empty(0)
     while True:
@@ -140,8 +151,8 @@ def equilibrium(birth: Rate, death: Rate, capacity: int | None, max_states: int)
             if capacity is None and ahead[-1] >= 1:
                 raise UnstableError(float(ahead[-1]), "births must fall behind deaths as n grows")
             raise ValueError(
-                f"the law has not died out within max_states = {max_states:,} states:"
-                " there is no equilibrium, or it needs more states"
+                f"the probabilities are not negligible after {max_states:,} states:"
+                f" there is no equilibrium, or {cause}"
             )
 
 

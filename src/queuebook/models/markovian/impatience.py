@@ -69,7 +69,10 @@ class Balking(PoissonArrivals, PatientStation):
         if self._rule is None or a == 0:
             return pmfs.single_peaked(lambda n: a / n / np.minimum(n, c), self.capacity or math.inf)
         return birth_death.equilibrium(
-            lambda n: a * self._joins(n), lambda n: min(n, c), self.capacity, birth_death.MAX_STATES
+            lambda n: a * self._joins(n),
+            lambda n: min(n, c),
+            self.capacity,
+            cause="join_probability falls too slowly",
         )
 
     def _joining(self, n: Floats) -> ArrayLike:

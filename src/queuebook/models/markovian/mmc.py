@@ -98,7 +98,9 @@ class MMc(PoissonArrivals, Model):
     def loss(self) -> float:
         """The share of arrivals that find the system full, P(N = K)."""
         number = self._number
-        return 0.0 if self.capacity is None else float(number.pmf(self.capacity))
+        if self.capacity is None:
+            return 0.0
+        return number.all_busy * float(number.queue.pmf(float(self._room)))
 
     @property
     def _mean_busy(self) -> float:
