@@ -12,9 +12,9 @@ from queuebook.simulation.estimates import (
 from queuebook.simulation.paths import Path
 from queuebook.simulation.replications import replicate, simulate_until
 from queuebook.simulation.run import Run
-from queuebook.simulation.series import TandemRun, tandem
 from queuebook.simulation.simulator import replay, simulate
 from queuebook.simulation.streams import *
+from queuebook.simulation.tandem_queues import TandemRun, tandem
 from queuebook.simulation.timeline import Segment
 
 __all__ = [

@@ -1,7 +1,7 @@
-"""What happened over time, read from the engine's log (Chapter 2).
+"""What happened over time, read from the rows of the engine's sample path (Chapter 2).
 
-A log is large, so none is kept. Whenever one is needed the scenario is played again, and the log
-is summed as it comes.
+The rows take much memory, so none are kept. Whenever they are needed the scenario is played again,
+and they are summed as they come.
 """
 
 from collections.abc import Callable, Iterator
@@ -58,10 +58,10 @@ class History:
     def _areas(self) -> dict[str, Floats]:
         """The area under each integrand in each batch."""
         areas = np.zeros((BATCHES, len(_INTEGRANDS)))
-        for batch, rows, start, end in self._batches():
-            time, number, busy = end - start, rows["number"].astype(float), rows["busy"]
+        for batch, rows, before, time in self._batches():
+            number, busy = rows["number"].astype(float), rows["busy"]
             queue = number - busy
-            work = rows["work"] + rows["slope"] * ((start - rows["start"]) + time / 2)
+            work = rows["work"] + rows["slope"] * (before + time / 2)
             heights = (1, number, number**2, queue, queue**2, busy, work)
             completions = np.count_nonzero(rows["view"] == BY_DEPARTURE)
             areas[batch] += [*((time * height).sum() for height in heights), completions]
@@ -70,36 +70,41 @@ class History:
     @cached_property
     def _histograms(self) -> list[list[Histogram]]:
         histograms: list[list[Histogram]] = [[] for _ in VIEWS]
-        for batch, rows, start, end in self._batches():
+        for batch, rows, _, time in self._batches():
             least = int(rows["number"].min())
             excess = rows["number"] - least
             views = np.minimum(rows["view"], BY_DEPARTURE)  # served or not, all who leave count
             for view, parts in enumerate(histograms):
-                weights = end - start if view == IN_TIME else views == view
+                weights = time if view == IN_TIME else views == view
                 parts.append((batch, least, np.bincount(excess, weights).astype(float)))
         return histograms
 
-    def _logs(self) -> Iterator[Any]:
-        for system in self._scenario.stints(self._watched):
-            yield system.log[: system.state.logged]
+    def _chunks(self) -> Iterator[Any]:
+        for system in self._scenario.chunks(self._watched):
+            yield system.rows[: system.state.rows]
 
     def _batches(self) -> Iterator[tuple[int, Any, Floats, Floats]]:
-        """Rows of the log with the batch that they are in, and their times clipped to it."""
+        """A batch, some of its rows, and for each how much time is before the batch and in it."""
         edges = self._edges
-        for log in self._logs():
-            if len(log) and log["start"][0] > edges[-1]:
+        for chunk in self._chunks():
+            starts, ends = chunk["start"], chunk["end"]
+            if len(chunk) and starts[0] > edges[-1]:
                 return
-            first, stop = log["end"].searchsorted(edges[:-1]), log["start"].searchsorted(edges[1:])
-            stop[-1] = log["start"].searchsorted(edges[-1], "right")
+            first, stop = ends.searchsorted(edges[:-1]), starts.searchsorted(edges[1:])
+            stop[-1] = starts.searchsorted(edges[-1], "right")
             for batch in np.flatnonzero(stop > first).tolist():
-                rows, span = log[first[batch] : stop[batch]], edges[batch : batch + 2]
-                yield batch, rows, rows["start"].clip(*span), rows["end"].clip(*span)
+                rows, span = chunk[first[batch] : stop[batch]], edges[batch : batch + 2]
+                start, end = rows["start"].clip(*span), rows["end"].clip(*span)
+                # `length` is more precise than end − start, far from time 0.
+                whole = (start == rows["start"]) & (end == rows["end"])
+                time = np.where(whole, rows["length"], end - start)
+                yield batch, rows, start - rows["start"], time
 
     def _path(self, value_and_slope: Callable[[Any], tuple[Any, Any]]) -> Path:
-        # The path is at 0 before the first stretch of the log and after the last.
+        # The path is at 0 before the first row and after the last.
         parts, end = [np.zeros((3, 1))], 0.0
-        for log in self._logs():
-            rows = log[log["view"] == IN_TIME]
+        for chunk in self._chunks():
+            rows = chunk[chunk["view"] == IN_TIME]
             parts.append(np.array(np.broadcast_arrays(rows["start"], *value_and_slope(rows))))
             end = rows["end"].max(initial=end)
         times, values, slopes = np.concatenate([*parts, [[end], [0], [0]]], axis=1)

@@ -22,12 +22,17 @@ class Outcome:
     scenario: Scenario
     arrivals: Floats
     sizes: Floats
-    jobs: Any
+    requests: Any  # a record for each: OUTCOME in engine/state.py
     attempts: Any
+    response_errors: Floats | None  # None if the clock never restarted
     measured: slice  # the requests that estimates are about
     window: tuple[float, float]  # the time that they are about
     work_rates: Floats | None  # λ E[size] by class; None for a trace, which has no steady state
     input_order: Any = None  # where each request as given is in the arrays, if they came unsorted
+
+    def responses(self, part: slice = slice(None)) -> Floats:
+        responses = self.requests["departure"][part] - self.arrivals[part]
+        return responses if self.response_errors is None else responses + self.response_errors[part]
 
 
 class Record:
@@ -50,58 +55,58 @@ class Record:
     @cached_property
     def starts(self) -> Floats:
         """When its service first began; NaN if it never did."""
-        return self._shown(self._outcome.jobs["start"])
+        return self._shown(self._outcome.requests["start"])
 
     @cached_property
     def departures(self) -> Floats:
         """When it left, served or not; NaN if it was never admitted."""
-        return self._shown(self._outcome.jobs["since"])
+        return self._shown(self._outcome.requests["departure"])
 
     @cached_property
     def waits(self) -> Floats:
         """W: its response time less its own time in service."""
-        return self._shown(self._outcome.jobs["wait"])
+        return self._shown(self._outcome.requests["wait"])
 
     @cached_property
     def responses(self) -> Floats:
         """T: the time from its arrival to its departure."""
-        return self._shown(self._outcome.jobs["since"] - self._outcome.arrivals)
+        return self._shown(self._outcome.responses())
 
     @cached_property
     def admitted(self) -> NDArray[np.bool_]:
         """Whether it was let in."""
-        return self._shown(~np.isnan(self._outcome.jobs["since"]))
+        return self._shown(~np.isnan(self._outcome.requests["departure"]))
 
     @cached_property
     def served(self) -> NDArray[np.bool_]:
         """Whether its service was completed."""
-        return self._shown(self._outcome.jobs["status"] == SERVED)
+        return self._shown(self._outcome.requests["status"] == SERVED)
 
     @cached_property
     def fates(self) -> NDArray[np.object_]:
         """'served', 'blocked', 'balked', 'reneged' or 'abandoned'."""
-        return self._shown(np.array(FATES, dtype=object)[self._outcome.jobs["status"]])
+        return self._shown(np.array(FATES, dtype=object)[self._outcome.requests["status"]])
 
     @cached_property
     def attempts(self) -> NDArray[np.int64]:
         """How many times it asked to be admitted."""
         attempts = self._outcome.attempts
-        return self._shown(attempts if len(attempts) else np.ones(len(self._outcome.jobs), int))
+        return self._shown(attempts if len(attempts) else np.ones(len(self._outcome.requests), int))
 
     @cached_property
     def found(self) -> NDArray[np.int64]:
         """How many requests, of all classes, were present when it arrived."""
-        return self._shown(self._outcome.jobs["found"].astype(np.int64))
+        return self._shown(self._outcome.requests["found"].astype(np.int64))
 
     @cached_property
     def labels(self) -> NDArray[np.int64]:
         """Its class."""
-        return self._shown(self._outcome.jobs["label"].astype(np.int64))
+        return self._shown(self._outcome.requests["label"].astype(np.int64))
 
     @cached_property
     def measured(self) -> NDArray[np.bool_]:
         """Whether it counts in the estimates, which leave out the warm-up."""
-        measured = np.zeros(len(self._outcome.jobs), dtype=bool)
+        measured = np.zeros(len(self._outcome.requests), dtype=bool)
         measured[self._outcome.measured] = True
         return self._shown(measured)
 
@@ -134,7 +139,7 @@ class Record:
     @cached_property
     def segments(self) -> tuple[Segment, ...]:
         """Each stretch of service, in order of start. `job` is a place in the arrays."""
-        customers = len(self._outcome.jobs)
+        customers = len(self._outcome.requests)
         jobs = self._shown(np.arange(customers)).tolist()
         if self._label is None:
             jobs += range(customers, customers + self._outcome.scenario.station.residents)
@@ -144,7 +149,7 @@ class Record:
         return tuple(sorted(own, key=lambda segment: (segment.start, segment.job)))
 
     def _shown(self, values: Any) -> Any:
-        labels, order = self._outcome.jobs["label"], self._outcome.input_order
+        labels, order = self._outcome.requests["label"], self._outcome.input_order
         if order is not None:
             values, labels = values[order], labels[order]
         shown = values.view() if self._label is None else values[labels == self._label]

@@ -166,9 +166,9 @@ class Run(Record, ShownAsTable):
         outcome = self._outcome
         edges = even_edges(outcome.measured.start, outcome.measured.stop, BATCHES)
         for batch in itertools.starmap(slice, itertools.pairwise(edges)):
-            jobs = outcome.jobs[batch]
+            jobs = outcome.requests[batch]
             if column == "response":
-                values = jobs["since"] - outcome.arrivals[batch]
+                values = outcome.responses(batch)
             else:
                 values = outcome.sizes[batch] if column == "size" else jobs[column]
             if self._label is not None:
@@ -193,13 +193,13 @@ class Run(Record, ShownAsTable):
         if outcome.work_rates is not None:
             load = critical_load(station, outcome.work_rates, self._label)
             # At a load of exactly 1 a clockwork queue, in which nobody waits, is still stable.
-            if load > 1 + 1e-12 or (load > 1 - 1e-12 and (outcome.jobs["wait"] > 0).any()):
+            if load > 1 + 1e-12 or (load > 1 - 1e-12 and (outcome.requests["wait"] > 0).any()):
                 return UnstableRunWarning(
                     f"the system is unstable: its load is {load:.6g}, so these averages depend on "
                     "the length of the run"
                 )
         # In a long run a sample of the customers shows a slow drift as well as all of them do.
-        measured = outcome.jobs[outcome.measured]
+        measured = outcome.requests[outcome.measured]
         series = self._congestion(measured[:: 1 + len(measured) // (500 * STRETCHES)])
         if len(series) < 50 * STRETCHES:
             series = self._congestion(measured)

@@ -1,6 +1,7 @@
 """`simulate` and `replay`: one station, fed by distributions or by a trace (Chapters 1 and 6)."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,15 +14,28 @@ from queuebook.simulation.memory import check_fits
 from queuebook.simulation.randomness import Randomness, Seed
 from queuebook.simulation.record import Outcome
 from queuebook.simulation.run import Run
-from queuebook.simulation.station import MOST_CLASSES, Balking, Station
+from queuebook.simulation.station import (
+    MOST_CLASSES,
+    Station,
+    station_serving,
+    takes_station_options,
+)
 from queuebook.simulation.streams import Stream, as_stream
-from queuebook.simulation.workload import Population, Trace, draw_arrivals, draw_sizes
+from queuebook.simulation.workload import (
+    Population,
+    Trace,
+    Workload,
+    draw_arrivals,
+    draw_trace,
+    short_size_in,
+)
 from queuebook.validation import Floats
 
 WARMUP = 0.05
 _LONGEST_COOL_DOWN = 0.02
 
 
+@takes_station_options
 def simulate(
     interarrival: object,
     service: object,
@@ -31,29 +45,17 @@ def simulate(
     customers: int = 100_000,
     seed: Seed = None,
     *,
-    speed: float = 1,
-    quantum: float | None = None,
-    slopes: ArrayLike | None = None,
-    weights: ArrayLike | None = None,
-    preemption: str = "resume",
-    input_speed: float | None = None,
-    balking: Balking | None = None,
-    patience: object = None,
-    retries: float = 0,
-    retry_delay: object = None,
     sources: int | Sequence[int] | None = None,
-    residents: int = 0,
-    resident_size: object = None,
-    vacation: object = None,
-    breakdowns: object = None,
     warmup: float = WARMUP,
+    **options: Any,
 ) -> Run:
     """Offer `customers` requests to a station that starts empty, and let it drain (Chapter 6).
 
     interarrival   the distribution of gaps, or a stream; a list of them makes classes, 0 first
     service        the distribution of sizes, or a list with one for each class
     servers        c, which may be math.inf; each does `speed` units of size per unit time
-    capacity       K, counting those in service; a request that finds K present is blocked
+    capacity       K, counting those in service; a request that finds K present is blocked,
+                   however urgent it is: nobody is pushed out
     discipline     fifo, lifo, random, sjf, hol, dynamic-hol (with `slopes`), wfq (`weights`),
                    preemptive-lifo, preemptive-hol, preemptive-sjf, srpt, rr (`quantum`), ps, las
     preemption     what an interrupted job does: "resume", "repeat" or "abandon"
@@ -72,34 +74,14 @@ def simulate(
     customers = validation.whole("customers", customers, minimum=1)
     check_fits("customers", customers)
     services = per_class("service", service, class_count(interarrival))
-    if resident_size is None and validation.whole("residents", residents):
-        resident_size = services[-1]
-    station = Station(
-        len(services),
-        servers=servers,
-        capacity=capacity,
-        discipline=discipline,
-        speed=speed,
-        quantum=quantum,
-        slopes=slopes,
-        weights=weights,
-        preemption=preemption,
-        input_speed=input_speed,
-        balking=balking,
-        patience=patience,
-        retries=retries,
-        retry_delay=retry_delay,
-        residents=residents,
-        resident_size=resident_size,
-        vacation=vacation,
-        breakdowns=breakdowns,
-    )
+    options.update(servers=servers, capacity=capacity, discipline=discipline)
+    station = station_serving(services, **options)
     skipped, randomness = warmup_count(warmup, customers), Randomness.of(seed)
-    workload: Trace | Population
+    workload: Workload
     if sources is None:
         streams = as_streams(interarrival)
         arrivals, labels = draw_arrivals(streams, customers, randomness)
-        workload = Trace(arrivals, draw_sizes(services, labels, customers, randomness), labels)
+        workload = draw_trace(arrivals, labels, services, randomness)
         work_rates = np.array([a.rate * s.mean for a, s in zip(streams, services, strict=True)])
     else:
         workload = _population(customers, sources, interarrival, services, station)
@@ -107,6 +89,7 @@ def simulate(
     return play(Scenario(station, workload, randomness), skipped, work_rates)
 
 
+@takes_station_options
 def replay(
     arrival_times: ArrayLike,
     sizes: ArrayLike,
@@ -115,22 +98,10 @@ def replay(
     discipline: str = "fifo",
     quantum: float | None = None,
     *,
-    capacity: int | None = None,
     classes: ArrayLike | None = None,
-    slopes: ArrayLike | None = None,
-    weights: ArrayLike | None = None,
-    preemption: str = "resume",
-    input_speed: float | None = None,
-    balking: Balking | None = None,
-    patience: object = None,
-    retries: float = 0,
-    retry_delay: object = None,
-    residents: int = 0,
-    resident_size: object = None,
-    vacation: object = None,
-    breakdowns: object = None,
     warmup: float = 0,
     seed: Seed = None,
+    **options: Any,
 ) -> Run:
     """Serve given requests, which need not be sorted (Chapter 1).
 
@@ -140,29 +111,13 @@ def replay(
     """
     trace, input_order = _trace(arrival_times, sizes, classes)
     class_total = 1 if trace.labels is None else int(trace.labels.max()) + 1
-    for listed in slopes, weights, patience:  # the last classes may have no request in the trace
+    for name in "slopes", "weights", "patience":  # the last classes may have no request
+        listed = options.get(name)
         if classes is not None and isinstance(listed, list | tuple | np.ndarray):
             class_total = max(class_total, np.size(listed))
-    station = Station(
-        class_total,
-        servers=servers,
-        capacity=capacity,
-        discipline=discipline,
-        speed=speed,
-        quantum=quantum,
-        slopes=slopes,
-        weights=weights,
-        preemption=preemption,
-        input_speed=input_speed,
-        balking=balking,
-        patience=patience,
-        retries=retries,
-        retry_delay=retry_delay,
-        residents=residents,
-        resident_size=resident_size,
-        vacation=vacation,
-        breakdowns=breakdowns,
-    )
+    options.update(servers=servers, speed=speed, discipline=discipline, quantum=quantum)
+    station = Station(class_total, **options)
+    trace = replace(trace, short_size=min(trace.short_size, station.quantum * station.speed))
     scenario = Scenario(station, trace, Randomness.of(seed))
     return play(scenario, warmup_count(warmup, trace.customers), None, input_order)
 
@@ -174,18 +129,19 @@ def play(
     system, station, customers = scenario.play(), scenario.station, scenario.workload.customers
     arrivals, stop = system.arrivals, customers
     if work_rates is None:
-        end = system.state.now
+        end = system.state.time
     else:
         end = arrivals[-1]
         if station.discipline != "fifo" or station.retries:
-            # Nobody comes to overtake the last customers, which would flatter them.
+            # No later arrival overtakes the last customers, so their waits are too short.
             stop -= min(skipped, int(_LONGEST_COOL_DOWN * (customers - skipped)))
     outcome = Outcome(
         scenario,
         arrivals,
-        system.sizes[:customers],
-        system.jobs[:customers],
+        system.sizes,
+        system.outcomes[:customers],
         system.attempts,
+        system.response_errors if system.state.origin > 0 else None,
         measured=slice(skipped, stop),
         window=(float(arrivals[skipped]) if skipped else 0.0, float(end)),
         work_rates=work_rates,
@@ -257,11 +213,12 @@ def _trace(
         if labels.max() >= MOST_CLASSES:
             raise ValueError(f"classes must be below {MOST_CLASSES:,}, not {labels.max():,}")
         labels = labels.astype(np.int16)
-    if (arrivals[1:] >= arrivals[:-1]).all():
-        return Trace(arrivals.copy(), work.copy(), labels), None
-    order = np.argsort(arrivals, kind="stable")
-    trace = Trace(arrivals[order], work[order], None if labels is None else labels[order])
-    return trace, np.argsort(order)
+    in_order = (arrivals[1:] >= arrivals[:-1]).all()
+    order: Any = slice(None) if in_order else np.argsort(arrivals, kind="stable")
+    arrivals, work = arrivals[order].copy(), work[order].copy()
+    labels = None if labels is None else labels[order]
+    trace = Trace(arrivals, work, labels, short_size_in(arrivals, work))
+    return trace, None if in_order else np.argsort(order)
 
 
 def _one_each(name: str, values: Any, requests: int) -> Any:

@@ -1,8 +1,10 @@
 """A station's servers, buffer and rules, checked one by one and then against each other."""
 
+import functools
+import inspect
 import math
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +16,7 @@ from queuebook.simulation.memory import check_fits
 from queuebook.validation import Floats
 
 Balking = Callable[[int], float] | Sequence[float] | Floats
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 MOST_CLASSES = 10_000
 
@@ -22,7 +25,10 @@ _FAIR_TO_REQUESTS = ("fifo", "random", "hol", "dynamic-hol", "wfq", "preemptive-
 
 
 class Station:
-    """The arguments are those of `simulate`. A limit that does not apply is stored as inf."""
+    """This is the one list of the options that `simulate`, `replay` and `tandem` take.
+
+    `simulate` says what each means. A limit that does not apply is stored as inf.
+    """
 
     def __init__(
         self,
@@ -159,6 +165,34 @@ class Station:
             )
         if self.vacation is not None and self.residents >= self.servers:
             raise ValueError("vacation has no meaning when residents keep every server busy")
+
+
+OPTIONS = list(inspect.signature(Station).parameters.values())[1:]
+
+
+def takes_station_options(function: Function) -> Function:
+    """Show a station's options in place of `**options`, and refuse any other keyword."""
+    signature = inspect.signature(function)
+    *own, _ = signature.parameters.values()
+    more = [option for option in OPTIONS if option.name not in signature.parameters]
+    signature = signature.replace(parameters=own + more)
+
+    @functools.wraps(function)
+    def checked(*arguments: Any, **keywords: Any) -> Any:
+        for name in keywords.keys() - signature.parameters.keys():
+            raise TypeError(f"{function.__name__}() got an unexpected keyword argument {name!r}")
+        return function(*arguments, **keywords)
+
+    checked.__signature__ = signature  # type: ignore[attr-defined]
+    return cast(Function, checked)
+
+
+def station_serving(services: Sequence[Distribution], **options: Any) -> Station:
+    """A station with a class for each service. By default its residents have the last one."""
+    residents = validation.whole("residents", options.get("residents", 0))
+    if residents and options.get("resident_size") is None:
+        options["resident_size"] = services[-1]
+    return Station(len(services), **options)
 
 
 def _is_infinite(value: object) -> bool:

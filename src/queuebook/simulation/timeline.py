@@ -32,8 +32,8 @@ def service_segments(scenario: Scenario) -> list[Segment]:
     segments: list[Segment] = []
     going_on: dict[tuple[int, int | None, float], int] = {}
     before = 0.0
-    for system in scenario.stints(steps=1):
-        now = float(system.state.now)
+    for system in scenario.chunks(steps=1):
+        now = float(system.state.time)
         if now == before:
             continue
         going_on = {service: going_on.get(service, NOBODY) for service in _in_service(system)}
@@ -48,18 +48,18 @@ def service_segments(scenario: Scenario) -> list[Segment]:
 
 
 def _in_service(system: System) -> Iterator[tuple[int, int | None, float]]:
-    state, speed = system.state, float(system.rules.speed)
+    state, speed, numbers = system.state, float(system.rules.speed), system.jobs["number"]
     if system.rules.mode < SHARED:
         for server, seat in enumerate(system.servers[: state.servers_used]):
             if seat.ending != NOTHING:
-                yield int(seat.job), server, speed
+                yield int(numbers[seat.job]), server, speed
         return
     children, siblings = system.jobs["child"], system.jobs["sibling"]
     for group in system.groups[state.oldest_served_group : state.groups]:
         rate, unvisited = float(group.share) * speed, [int(group.root)]
         while unvisited:
             job = unvisited.pop()
-            yield job, None, rate
+            yield int(numbers[job]), None, rate
             child = int(children[job])
             while child != NOBODY:
                 unvisited.append(child)

@@ -39,17 +39,23 @@ def python(script, **environment):
     return result.stdout
 
 
+def edit(file, old, new):
+    file.write_text(file.read_text("utf-8").replace(old, new), "utf-8")
+
+
 def test_plain_python_gives_the_same_bits(capsys):
     exec(SCRIPT, {})
     assert python(SCRIPT, NUMBA_DISABLE_JIT="1") == capsys.readouterr().out
 
 
-def test_an_edit_to_any_file_of_the_engine_renews_the_cache(tmp_path):
+def test_an_edit_to_any_file_of_the_engine_counts_and_its_exceptions_come_through(tmp_path):
     queuebook.replay([0], [1])  # so that there is a cache to copy
     shutil.copytree(Path(queuebook.__file__).parent, tmp_path / "queuebook")
-    servers = tmp_path / "queuebook" / "simulation" / "engine" / "servers.py"
-    script = "import queuebook; print(queuebook.replay([0], [1]).departures[0])"
+    engine = tmp_path / "queuebook" / "simulation" / "engine"
+    script = "import queuebook as qb; print(qb.replay([0], [1]).departures[0])"
     environment = {"PYTHONPATH": str(tmp_path), "NUMBA_DISABLE_JIT": "0"}
     assert python(script, **environment) == "1.0\n"
-    servers.write_text(servers.read_text("utf-8").replace("+ duration", "+ 2 * duration"), "utf-8")
-    assert python(script, **environment) == "2.0\n"
+    edit(engine / "servers.py", "+ duration", "+ 2 * duration")
+    edit(engine / "disciplines.py", "return -state.joined", "raise KeyError('under lifo')")
+    lifo = "try: qb.replay([0], [1], discipline='lifo')\nexcept KeyError as error: print(error)"
+    assert python(f"{script}\n{lifo}", **environment) == "2.0\n'under lifo'\n"

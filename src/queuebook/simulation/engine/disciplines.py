@@ -1,8 +1,9 @@
 """The waiting line: who is served next (Chapters 7 and 19 to 22).
 
 Most disciplines give a job a key as it joins, and serve the least key from one heap. The order
-under dynamic-hol changes with time, so it has a heap for each class and compares their heads; the
-random discipline picks from a bag. A job that reneges stays in its heap until it comes to the top.
+under dynamic-hol changes with time, so it has a heap for each class and compares their roots. The
+random discipline picks from an unordered array, the bag. A job that reneges stays in its heap until
+it comes to the top.
 """
 
 import math
@@ -10,6 +11,7 @@ import math
 from queuebook.simulation.engine.draws import draw
 from queuebook.simulation.engine.heaps import merge, without_root
 from queuebook.simulation.engine.jit import compiled
+from queuebook.simulation.engine.jobs import free_job
 from queuebook.simulation.engine.state import (
     BY_CLASS,
     BY_SLOPE,
@@ -25,19 +27,20 @@ from queuebook.simulation.engine.state import (
     System,
 )
 
-# The key of a job whose service a breakdown has cut short, where nobody may overtake it.
+# The key of a job that a breakdown has interrupted: it goes to the front of the line.
 FRONT = -math.inf
-_TICKETS_PER_CLASS = 2.0**38
+# More than the number of times that jobs can join the line, so that the class decides first.
+_KEYS_PER_CLASS = 2.0**38
 
 
 @compiled
 def new_key(system: System, job: int) -> float:
     order, state, record = system.rules.order, system.state, system.jobs[job]
-    state.tickets += 1
+    state.joined += 1
     if order == NEWEST:
-        return -state.tickets
+        return -state.joined
     if order == BY_CLASS:
-        return record.label * _TICKETS_PER_CLASS + state.tickets
+        return record.label * _KEYS_PER_CLASS + state.joined
     if order in (SHORTEST, LEAST_LEFT):
         return record.remaining
     if order == BY_WEIGHT:
@@ -45,7 +48,7 @@ def new_key(system: System, job: int) -> float:
         own = system.classes[record.label]
         own.last_tag = max(own.last_tag, state.virtual_time) + record.remaining / own.rate
         return own.last_tag
-    return state.tickets
+    return state.joined
 
 
 @compiled
@@ -76,18 +79,18 @@ def put_in_line(system: System, job: int) -> None:
     jobs[job].child = NOBODY
     own = system.classes[jobs[job].label]
     if jobs[job].key == FRONT:
-        state.line = merge(system, state.line, job)
+        state.line = merge(jobs, state.line, job)
     elif order == RANDOM:
-        jobs[job].sibling = state.in_bag
+        jobs[job].place_in_bag = state.in_bag
         system.bag[state.in_bag] = job
         state.in_bag += 1
     elif _is_behind(system, job, own.last_in_line):
-        # Hung under the job before it, as in a plain list, it is quick to take out later.
-        merge(system, own.last_in_line, job)
+        # As the child of the job before it, it forms a plain list, which is quick to take from.
+        merge(jobs, own.last_in_line, job)
     elif order == BY_SLOPE:
-        own.line = merge(system, own.line, job)
+        own.line = merge(jobs, own.line, job)
     else:
-        state.line = merge(system, state.line, job)
+        state.line = merge(jobs, state.line, job)
     own.last_in_line = job
 
 
@@ -105,7 +108,7 @@ def take_from_line(system: System) -> int:
     state.waiting -= 1
     job = state.line = without_reneged(system, state.line)
     if job != NOBODY:
-        state.line = without_root(system, job)
+        state.line = without_root(system.jobs, job)
     elif system.rules.order == RANDOM:
         job = system.bag[int(draw(system, PICK) * state.in_bag)]
         take_from_bag(system, job)
@@ -123,22 +126,23 @@ def _take_highest_priority(system: System) -> int:
         head = classes[label].line = without_reneged(system, classes[label].line)
         if head != NOBODY and classes[label].rate * (now - jobs[head].since) > highest:
             best, highest = head, classes[label].rate * (now - jobs[head].since)
-    classes[jobs[best].label].line = without_root(system, best)
+    classes[jobs[best].label].line = without_root(system.jobs, best)
     return best
 
 
 @compiled
 def take_from_bag(system: System, job: int) -> None:
-    """The last job moves into the gap."""
+    """Remove a job from the bag, and move the last one into its place."""
     state, jobs, bag = system.state, system.jobs, system.bag
     state.in_bag -= 1
     last = bag[state.in_bag]
-    bag[jobs[job].sibling] = last
-    jobs[last].sibling = jobs[job].sibling
+    bag[jobs[job].place_in_bag] = last
+    jobs[last].place_in_bag = jobs[job].place_in_bag
 
 
 @compiled
 def without_reneged(system: System, root: int) -> int:
     while root != NOBODY and system.jobs[root].status == RENEGED:
-        root = without_root(system, root)
+        reneged, root = root, without_root(system.jobs, root)
+        free_job(system, reneged)
     return root

@@ -4,20 +4,22 @@ The calendar is a binary heap in an array. Jobs are kept in pairing heaps, linke
 records, because two of those merge in one step, which least attained service needs.
 """
 
+from typing import Any
+
 from queuebook.simulation.engine.jit import compiled
 from queuebook.simulation.engine.state import NOBODY, System
 
 
 @compiled
-def schedule(system: System, time: float, event: int, who: int) -> None:
+def schedule(system: System, time: float, event: int, who: int, number: int) -> None:
     state, calendar = system.state, system.calendar
     place = state.timers
     state.timers += 1
-    while place > 0 and not _rings_before(system, (place - 1) >> 1, time, event, who):
+    while place > 0 and not _is_earlier(calendar[(place - 1) >> 1], time, event, number):
         calendar[place] = calendar[(place - 1) >> 1]
         place = (place - 1) >> 1
     timer = calendar[place]
-    timer.time, timer.event, timer.who = time, event, who
+    timer.time, timer.event, timer.who, timer.number = time, event, who, number
 
 
 @compiled
@@ -29,8 +31,8 @@ def drop_first_timer(system: System) -> None:
     while child < state.timers:
         left = calendar[child]
         if child + 1 < state.timers:
-            child += _rings_before(system, child + 1, left.time, left.event, left.who)
-        if not _rings_before(system, child, last.time, last.event, last.who):
+            child += _is_earlier(calendar[child + 1], left.time, left.event, left.number)
+        if not _is_earlier(calendar[child], last.time, last.event, last.number):
             break
         calendar[place] = calendar[child]
         place, child = child, 2 * child + 1
@@ -38,20 +40,19 @@ def drop_first_timer(system: System) -> None:
 
 
 @compiled
-def _rings_before(system: System, place: int, time: float, event: int, who: int) -> bool:
-    timer = system.calendar[place]
+def _is_earlier(timer: Any, time: float, event: int, number: int) -> bool:
     if timer.time != time:
         return timer.time < time
-    return timer.event < event or (timer.event == event and timer.who < who)
+    return timer.event < event or (timer.event == event and timer.number < number)
 
 
 @compiled
-def merge(system: System, root: int, other: int) -> int:
+def merge(jobs: Any, root: int, other: int) -> int:
     """Join two heaps and return the root: the job of least key, and then of least number."""
     if root == NOBODY:
         return other
-    jobs = system.jobs
-    if jobs[other].key < jobs[root].key or (jobs[other].key == jobs[root].key and other < root):
+    old, new = jobs[root], jobs[other]
+    if new.key < old.key or (new.key == old.key and new.number < old.number):
         root, other = other, root
     jobs[other].sibling = jobs[root].child
     jobs[root].child = other
@@ -59,9 +60,8 @@ def merge(system: System, root: int, other: int) -> int:
 
 
 @compiled
-def without_root(system: System, root: int) -> int:
+def without_root(jobs: Any, root: int) -> int:
     """Merge the root's children two by two, then merge the pairs from the last to the first."""
-    jobs = system.jobs
     child = jobs[root].child
     jobs[root].child = NOBODY
     pairs = NOBODY
@@ -69,11 +69,11 @@ def without_root(system: System, root: int) -> int:
         pair, child = child, jobs[child].sibling
         if child != NOBODY:
             second, child = child, jobs[child].sibling
-            pair = merge(system, pair, second)
+            pair = merge(jobs, pair, second)
         jobs[pair].sibling = pairs
         pairs = pair
     root = NOBODY
     while pairs != NOBODY:
         pair, pairs = pairs, jobs[pairs].sibling
-        root = merge(system, root, pair)
+        root = merge(jobs, root, pair)
     return root

@@ -1,10 +1,10 @@
 """The event loop (Chapter 6)."""
 
+from queuebook.simulation.engine.clock import end_of_instant, set_clock
 from queuebook.simulation.engine.disciplines import FRONT, new_key, take_from_line
 from queuebook.simulation.engine.draws import draw
 from queuebook.simulation.engine.heaps import drop_first_timer, schedule
-from queuebook.simulation.engine.jit import compiled, entry_point
-from queuebook.simulation.engine.log import is_watched, log_stretch
+from queuebook.simulation.engine.jit import compiled, entry_point, without_reference_counts
 from queuebook.simulation.engine.requests import (
     arrive,
     check_patience,
@@ -14,6 +14,7 @@ from queuebook.simulation.engine.requests import (
     seek_admission,
     wait_in_line,
 )
+from queuebook.simulation.engine.sample_path import add_interval, is_watched
 from queuebook.simulation.engine.servers import (
     is_due,
     make_idle,
@@ -43,7 +44,6 @@ from queuebook.simulation.engine.state import (
     REPEAT,
     RESIDENT_RETURN,
     RETRY,
-    SAME_INSTANT,
     SERVED,
     SHARED,
     THINKING_END,
@@ -54,30 +54,32 @@ from queuebook.simulation.engine.state import (
 )
 
 END_OF_TIME = 1e300
+_ENDS_OF_JOBS = (COMPLETION, QUANTUM_END, PATIENCE_END)
 
 
 @entry_point
-def take_steps(system: System, steps: int) -> None:
+def take_steps(given: System, steps: int) -> None:
     """Do the first thing that is due now, or else move the clock on; `steps` times over.
 
     A step uses at most one random number of each kind, and adds at most three timers and one
     entry to any other array. The driver makes that much room beforehand.
     """
-    rules, state, calendar = system.rules, system.state, system.calendar
+    system = without_reference_counts(given)
+    rules, state, first = system.rules, system.state, system.calendar[0]
     for _ in range(steps):
-        if state.gone == rules.customers or state.now > END_OF_TIME:
+        if state.gone == rules.customers or state.time > END_OF_TIME:
             return
-        if rules.balking and state.present >= state.balking_known:
+        if rules.balking and state.present >= len(system.balking):
             return
-        instant = state.now * SAME_INSTANT
-        time, event, who = calendar[0].time, calendar[0].event, calendar[0].who
+        instant = end_of_instant(system, state.now)
+        time, event, who, number = first.time, first.event, first.who, first.number
         if time > instant:
             event = NOTHING
 
         if state.group_due_at <= instant:
             _complete_in_group(system)
             continue
-        if event > ARRIVAL and state.next_arrival <= state.now:
+        if event > ARRIVAL and state.next_arrival - state.origin <= state.now:
             event = ARRIVAL
         elif event > DISPATCH and _dispatch(system):
             continue
@@ -86,6 +88,8 @@ def take_steps(system: System, steps: int) -> None:
             continue
         else:
             drop_first_timer(system)
+            if event in _ENDS_OF_JOBS and system.jobs[who].number != number:
+                continue  # that job has left, and another has its place
 
         ready = _handle(system, event, who, time)
         if ready != NOBODY:
@@ -95,14 +99,15 @@ def take_steps(system: System, steps: int) -> None:
 
 @compiled
 def _move_clock(system: System, next_timer: float) -> None:
-    rules, state = system.rules, system.state
+    state = system.state
     then = min(next_timer, state.group_due_at)
-    if state.next_arrival <= then * SAME_INSTANT:
-        then = state.next_arrival
-    if rules.watched != NOBODY:
-        log_stretch(system, then)
-    raise_levels(system, then - state.now)
-    state.now = then
+    if state.next_arrival - state.origin <= end_of_instant(system, then):
+        then = state.next_arrival - state.origin
+    start, elapsed = state.time, then - state.now
+    set_clock(system, then)
+    raise_levels(system, elapsed)
+    if system.rules.watched != NOBODY:
+        add_interval(system, start, elapsed)
 
 
 @compiled
@@ -117,7 +122,7 @@ def _handle(system: System, event: int, who: int, time: float) -> int:
     if event in (COMPLETION, QUANTUM_END):
         if not is_due(system, who, event, time):
             return NOBODY
-        job = stop_service(system, system.jobs[who].sibling)
+        job = stop_service(system, system.jobs[who].server)
         if event == QUANTUM_END:
             system.jobs[job].remaining -= system.rules.quantum * system.rules.speed
             return job
@@ -174,7 +179,7 @@ def _dispatch(system: System) -> bool:
 
 @compiled
 def _interrupt(system: System, server: int) -> None:
-    """Cut a service short, for a more urgent job or by a breakdown (Chapter 21)."""
+    """Interrupt a service, for a more urgent job or by a breakdown (Chapter 21)."""
     rules, state = system.rules, system.state
     job = stop_service(system, server)
     record = system.jobs[job]
@@ -184,8 +189,8 @@ def _interrupt(system: System, server: int) -> None:
         return
     if rules.preemption == REPEAT:
         if is_watched(system, job):
-            state.work += system.sizes[job] - record.remaining
-        record.remaining = system.sizes[job]
+            state.work += record.full_size - record.remaining
+        record.remaining = record.full_size
     if rules.mode != PREEMPTIVE:
         record.key = FRONT
     elif rules.order == LEAST_LEFT:
@@ -199,30 +204,30 @@ def _take_vacation(system: System) -> None:
     server = take_idle_server(system)
     system.servers[server].absences = 1
     back = state.now + draw(system, VACATION)
-    schedule(system, back, VACATION_END, server)
+    schedule(system, back, VACATION_END, server, server)
 
 
 @compiled
 def _break_down(system: System, server: int) -> None:
-    state, seat = system.state, system.servers[server]
-    if seat.ending != NOTHING:
+    state, entry = system.state, system.servers[server]
+    if entry.ending != NOTHING:
         _interrupt(system, server)
-    if seat.absences == 0:
+    if entry.absences == 0:
         state.idle -= 1
-    seat.absences += 1
+    entry.absences += 1
     state.unsettled = True
-    mended = state.now + draw(system, DOWNTIME)
-    schedule(system, mended, REPAIR, server)
+    repaired = state.now + draw(system, DOWNTIME)
+    schedule(system, repaired, REPAIR, server, server)
 
 
 @compiled
 def _come_back(system: System, server: int, event: int) -> None:
     """A repair or a vacation ends."""
-    state, seat = system.state, system.servers[server]
-    seat.absences -= 1
-    if seat.absences == 0:
+    state, entry = system.state, system.servers[server]
+    entry.absences -= 1
+    if entry.absences == 0:
         make_idle(system, server)
         state.unsettled = True
     if event == REPAIR:
         fails = state.now + draw(system, UPTIME)
-        schedule(system, fails, BREAKDOWN, server)
+        schedule(system, fails, BREAKDOWN, server, server)

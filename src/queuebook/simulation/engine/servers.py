@@ -5,7 +5,7 @@ import math
 from queuebook.simulation.engine.disciplines import without_reneged
 from queuebook.simulation.engine.heaps import schedule
 from queuebook.simulation.engine.jit import compiled
-from queuebook.simulation.engine.log import is_watched
+from queuebook.simulation.engine.sample_path import is_watched
 from queuebook.simulation.engine.state import (
     COMPLETION,
     IN_SERVICE,
@@ -16,7 +16,7 @@ from queuebook.simulation.engine.state import (
     System,
 )
 
-# A job is not sent round again for what is only the rounding error of its earlier turns.
+# A turn may be this much longer than the quantum, so that a rounding error needs no extra turn.
 _LAST_TURN = 1 + 1e-9
 
 
@@ -30,8 +30,9 @@ def take_idle_server(system: System) -> int:
         state.top_idle, servers[server].stacked = servers[server].below, False
         if servers[server].absences == 0:
             return server
+    server = state.servers_used
     state.servers_used += 1
-    return state.servers_used - 1
+    return server
 
 
 @compiled
@@ -48,43 +49,43 @@ def start_service(system: System, job: int) -> None:
     rules, state, record = system.rules, system.state, system.jobs[job]
     record.wait += state.now - record.since
     record.status, record.since = IN_SERVICE, state.now
-    if math.isnan(record.start):
-        record.start = state.now
+    if math.isnan(system.outcomes[record.number].start):
+        system.outcomes[record.number].start = state.time
     state.busy += is_watched(system, job)
 
     duration, ending = record.remaining / rules.speed, COMPLETION
     if duration > rules.quantum * _LAST_TURN:
         duration, ending = rules.quantum, QUANTUM_END
     server = take_idle_server(system)
-    seat = system.servers[server]
-    seat.job, seat.until, seat.ending = job, state.now + duration, ending
-    record.sibling = server
-    schedule(system, seat.until, ending, job)
+    entry = system.servers[server]
+    entry.job, entry.until, entry.ending = job, state.now + duration, ending
+    record.server = server
+    schedule(system, entry.until, ending, job, record.number)
 
 
 @compiled
 def is_due(system: System, job: int, ending: int, time: float) -> bool:
-    """False for the timer of a service that has since been cut short."""
+    """False for the timer of a service that has since been interrupted."""
     record = system.jobs[job]
     if record.status != IN_SERVICE:
         return False
-    seat = system.servers[record.sibling]
-    return seat.ending == ending and seat.until == time
+    entry = system.servers[record.server]
+    return entry.ending == ending and entry.until == time
 
 
 @compiled
 def stop_service(system: System, server: int) -> int:
     """Take its job from a server, which becomes idle."""
-    state, seat = system.state, system.servers[server]
-    seat.ending = NOTHING
-    state.busy -= is_watched(system, seat.job)
+    state, entry = system.state, system.servers[server]
+    entry.ending = NOTHING
+    state.busy -= is_watched(system, entry.job)
     make_idle(system, server)
-    return seat.job
+    return entry.job
 
 
 @compiled
 def work_left(system: System, job: int) -> float:
-    """Of a job in service, whose `remaining` dates from when it was last started."""
+    """The work left of a job in service. Its `remaining` is from when it was last started."""
     record = system.jobs[job]
     return max(0.0, record.remaining - (system.state.now - record.since) * system.rules.speed)
 
@@ -102,6 +103,6 @@ def server_to_preempt(system: System) -> int:
         key = jobs[job].key
         if rules.order == LEAST_LEFT:
             key = work_left(system, job)
-        if key > greatest or (key == greatest and NOBODY < latest < job):
-            chosen, greatest, latest = server, key, job
+        if key > greatest or (key == greatest and NOBODY < latest < jobs[job].number):
+            chosen, greatest, latest = server, key, jobs[job].number
     return chosen

@@ -12,25 +12,26 @@ import math
 
 from queuebook.simulation.engine.heaps import merge, without_root
 from queuebook.simulation.engine.jit import compiled
-from queuebook.simulation.engine.log import is_watched
+from queuebook.simulation.engine.sample_path import is_watched
 from queuebook.simulation.engine.state import IN_SERVICE, NOBODY, SHARED, System
 
-# A wait found by subtracting times is none if it is this small a share of them.
+# A wait below this share of the clock's reading is a rounding error, and counts as 0.
 _ROUNDING = 2.0**-47
 
 
 @compiled
 def start_sharing(system: System, job: int) -> None:
-    state, groups, record = system.state, system.groups, system.jobs[job]
+    state, groups, jobs, record = system.state, system.groups, system.jobs, system.jobs[job]
     if state.groups == 0 or (system.rules.mode != SHARED and groups[state.groups - 1].level > 0):
         new = groups[state.groups]
         new.level, new.root, new.members, new.watched = 0.0, NOBODY, 0, 0
         state.groups += 1
     group = groups[state.groups - 1]
     record.wait += state.now - record.since
-    record.status, record.start, record.since = IN_SERVICE, state.now, state.now
+    record.status, record.since = IN_SERVICE, state.now
+    system.outcomes[record.number].start = state.time
     record.key = group.level + record.remaining
-    group.root = merge(system, group.root, job)
+    group.root = merge(jobs, group.root, job)
     group.members += 1
     group.watched += is_watched(system, job)
     state.sharers += 1
@@ -78,14 +79,14 @@ def reach_level(system: System) -> int:
     group, job = groups[state.group_due], NOBODY
     if state.group_catches_up:
         below = groups[state.group_due - 1]
-        below.root = merge(system, below.root, group.root)
+        below.root = merge(jobs, below.root, group.root)
         below.members += group.members
         below.watched += group.watched
         group.members = 0
     else:
         job = group.root
         group.level = jobs[job].key
-        group.root = without_root(system, job)
+        group.root = without_root(jobs, job)
         group.members -= 1
         group.watched -= is_watched(system, job)
         state.sharers -= 1

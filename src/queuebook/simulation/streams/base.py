@@ -65,13 +65,15 @@ class Stream:
     def times_until(self, horizon: float, seed: Seed = None) -> Floats:
         """Every arrival time up to and including `horizon`, in order."""
         horizon = non_negative("horizon", horizon)
+        return np.concatenate(list(self._reader_until(horizon, seed).up_to(horizon)))
+
+    def _reader_until(self, horizon: float, seed: Seed) -> Reader:
         if self.rate * horizon > MOST_ARRIVALS:
             raise ValueError(
                 f"horizon {horizon:g} holds about {self.rate * horizon:.3g} arrivals; "
                 f"the limit is {MOST_ARRIVALS:,}"
             )
-        reader = Reader(self._time_blocks(Draw(_entropy(seed), horizon, horizon)))
-        return np.concatenate(list(reader.up_to(horizon)))
+        return Reader(self._time_blocks(Draw(_entropy(seed), horizon, horizon)))
 
     def _time_blocks(self, draw: Draw) -> Blocks:
         raise NotImplementedError

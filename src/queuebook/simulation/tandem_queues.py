@@ -1,6 +1,5 @@
 """Queues in tandem: what one station completes is what the next is offered (Chapter 13)."""
 
-import inspect
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
@@ -34,8 +33,8 @@ from queuebook.simulation.simulator import (
     warmup_count,
 )
 from queuebook.simulation.stability import critical_load
-from queuebook.simulation.station import Station
-from queuebook.simulation.workload import Trace, draw_arrivals, draw_sizes
+from queuebook.simulation.station import OPTIONS, Station, station_serving
+from queuebook.simulation.workload import draw_arrivals, draw_trace
 from queuebook.tables import ShownAsTable, Table
 from queuebook.validation import Floats
 
@@ -59,6 +58,8 @@ class TandemRun(ShownAsTable):
         self.waits = np.where(self.served, 0.0, math.nan)
         for run, customers in zip(stations, customers_at, strict=True):
             self.waits[customers] += run.waits
+            if run._outcome.response_errors is not None:
+                self.responses[customers] += run._outcome.response_errors
 
     @property
     def mean_wait(self) -> Estimate:
@@ -142,7 +143,7 @@ def tandem(
         here, offered = randomness.at_station(index), len(arrivals)
         if not offered:
             raise ValueError(f"no request reaches stations[{index}]; simulate more customers")
-        trace = Trace(arrivals, draw_sizes(services, labels, offered, here), labels)
+        trace = draw_trace(arrivals, labels, services, here)
         work_rates = rates * [service.mean for service in services]
         skipped = min(round(warm_share * offered), offered - 1)
         run = play(Scenario(station, trace, here), skipped, work_rates)
@@ -160,13 +161,11 @@ def tandem(
 
 def _design(index: int, given: object, classes: int) -> tuple[Station, list[Distribution]]:
     options: dict[str, Any] = dict(given) if isinstance(given, Mapping) else {"service": given}
-    known = [*inspect.signature(Station).parameters][1:]
+    known = [option.name for option in OPTIONS]
     try:
         for name in options:
             validation.one_of("each key", name, ["service", *known])
         services = per_class("service", options.pop("service", None), classes)
-        if options.get("residents") and options.get("resident_size") is None:
-            options["resident_size"] = services[-1]
-        return Station(classes, **options), services
+        return station_serving(services, **options), services
     except ValueError as error:
         raise ValueError(f"stations[{index}]: {error}") from None
