@@ -14,7 +14,12 @@ from queuebook.validation import Floats
 
 
 class Discrete(Distribution):
-    """S = values[i] with probability probabilities[i] (Chapter 3)."""
+    """S = values[i] with probability probabilities[i] (Chapter 3).
+
+    >>> sizes = qb.Discrete([1, 5], [0.75, 0.25])
+    >>> sizes.mean, sizes.variance
+    (2.0, 3.0)
+    """
 
     values: Floats
     probabilities: Floats
@@ -122,7 +127,12 @@ class Deterministic(Discrete):
 
 
 class Empirical(Discrete):
-    """Each of the measured values with equal probability (Chapter 3)."""
+    """Each of the measured values with equal probability (Chapter 3).
+
+    >>> measured = qb.Empirical([1, 2, 2, 7])
+    >>> measured.mean, measured.cdf(2)
+    (3.0, 0.75)
+    """
 
     def __init__(self, values: ArrayLike) -> None:
         values = _list_of_values(values)

@@ -83,7 +83,12 @@ class Gamma(Distribution):
 
 
 class Erlang(Gamma):
-    """The sum of `phases` independent exponential times of one mean: C² = 1/phases (Chapter 3)."""
+    """The sum of `phases` independent exponential times of one mean: C² = 1/phases (Chapter 3).
+
+    >>> service = qb.Erlang(4, mean=2)
+    >>> service.variance, service.scv
+    (1.0, 0.25)
+    """
 
     phases: int
 
@@ -96,7 +101,12 @@ class Erlang(Gamma):
 
 
 class Exponential(Erlang):
-    """P(S > x) = exp(−x/mean): the one distribution with no memory (Chapter 3)."""
+    """P(S > x) = exp(−x/mean): the one distribution with no memory (Chapter 3).
+
+    >>> service = qb.Exponential(mean=2)
+    >>> round(service.tail(2), 4), service.scv
+    (0.3679, 1.0)
+    """
 
     def __init__(self, *, mean: float) -> None:
         super().__init__(1, mean=mean)

@@ -21,7 +21,12 @@ from queuebook.validation import Floats
 
 
 class Mixture(Distribution):
-    """With probability probabilities[i], a value from components[i] (Chapter 3)."""
+    """With probability probabilities[i], a value from components[i] (Chapter 3).
+
+    >>> service = qb.Mixture([0.5, 0.5], [qb.Deterministic(1), qb.Exponential(mean=3)])
+    >>> service.mean, round(service.moment(2), 4)
+    (2.0, 9.5)
+    """
 
     probabilities: Floats
     components: tuple[Distribution, ...]
@@ -119,7 +124,12 @@ class Mixture(Distribution):
 
 
 class Hyperexponential(Mixture):
-    """With probability probabilities[i], exponential with mean means[i]; C² ≥ 1 (Chapter 3)."""
+    """With probability probabilities[i], exponential with mean means[i]; C² ≥ 1 (Chapter 3).
+
+    >>> service = qb.Hyperexponential([0.9, 0.1], means=[1, 11])
+    >>> round(service.mean, 4), round(service.scv, 4)
+    (2.0, 5.5)
+    """
 
     means: Floats
 

@@ -152,6 +152,10 @@ class Pareto(AnalyticDensity):
     """P(S > x) = (low/x)^shape from low = mean (shape − 1)/shape upwards (Chapter 3).
 
     E[S^k] is finite only for k < shape: a shape of 2 or less gives an infinite variance.
+
+    >>> sizes = qb.Pareto(2, mean=2)
+    >>> round(sizes.tail(10), 4), sizes.variance
+    (0.01, inf)
     """
 
     shape: float

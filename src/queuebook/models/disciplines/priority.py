@@ -29,6 +29,10 @@ class PriorityMG1(Model):
     `services` has a distribution for each class, or is one distribution for all. `slopes` are
     the rates at which priority grows with waiting under "dynamic-hol". Preempted jobs resume.
     Results by class are in `classes`, and stay available in overload if any job is favoured.
+
+    >>> model = qb.PriorityMG1([0.25, 0.25], qb.Exponential(mean=1), discipline="hol")
+    >>> [round(own.mean_wait, 4) for own in model.classes]
+    [0.6667, 1.3333]
     """
 
     def __init__(

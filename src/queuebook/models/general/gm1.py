@@ -20,6 +20,10 @@ class GM1(SetOnce, Model):
     """Independent gaps between arrivals, one exponential server and a FIFO queue (Chapter 18).
 
     Arrivals find a geometric number, as in M/M/1 but with the root σ in place of ρ.
+
+    >>> queue = qb.GM1(qb.Deterministic(2), service_rate=1)
+    >>> round(queue.sigma, 4), round(queue.mean_wait, 4)
+    (0.2032, 0.255)
     """
 
     def __init__(self, interarrival: object, service_rate: float) -> None:

@@ -29,6 +29,11 @@ class MG1(SetOnce, Model):
     `capacity` counts the request in service too; waits and response times are those of admitted
     requests. With a `vacation`, a server that finds the system empty leaves for that long, again
     and again until it finds work. A result with no formula for the chosen combination is refused.
+
+    >>> round(qb.MG1(0.8, qb.Deterministic(1)).mean_wait, 4)
+    2.0
+    >>> round(qb.MG1(0.8, qb.Deterministic(1), capacity=2).loss, 4)
+    0.1996
     """
 
     def __init__(

@@ -27,6 +27,10 @@ class BirthDeath(SetOnce, ShownAsTable):
     `birth_rate` and `death_rate` are numbers, or functions of the state n. The process ends at
     `capacity`, where births are lost, or at the first n with a birth rate of 0. If it has no end,
     the product is followed until the rest of it is negligible, for at most `max_states` states.
+
+    >>> two_lines = qb.BirthDeath(birth_rate=1, death_rate=lambda n: n, capacity=2)
+    >>> two_lines.pmf([0, 1, 2]).round(4).tolist()
+    [0.4, 0.4, 0.2]
     """
 
     def __init__(

@@ -28,6 +28,11 @@ class MarkovChain(SetOnce, ShownAsTable):
 
     `states` lists the states in the order found, `start` first; `generator` is the sparse
     matrix Q in that order.
+
+    >>> rates = {"up": {"down": 0.1}, "down": {"up": 0.4}}
+    >>> machine = qb.MarkovChain(lambda state: rates[state], start="up")
+    >>> round(machine.pmf("up"), 4)
+    0.8
     """
 
     def __init__(self, transitions: Rule, start: Hashable, *, max_states: int = 200_000) -> None:

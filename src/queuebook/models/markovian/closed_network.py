@@ -24,6 +24,10 @@ class ClosedNetwork(SetOnce, ShownAsTable):
     A station's demand is its visits per request times its mean service time. `servers` is one
     number or one for each station; `math.inf` makes a pure delay. Service is exponential under
     FIFO, or has any distribution under processor sharing and in a delay.
+
+    >>> network = qb.ClosedNetwork(demands=[1, 2], users=2)
+    >>> round(network.throughput, 4), network.bottleneck
+    (0.4286, 1)
     """
 
     def __init__(

@@ -19,6 +19,10 @@ class FiniteSource(PatientStation):
 
     `think_time` is a mean. With a `capacity`, a source that is refused starts to think again.
     Arrivals are not Poisson: they see the time average of a system with one source fewer.
+
+    >>> repairs = qb.FiniteSource(sources=3, think_time=2, service_rate=1)
+    >>> round(repairs.utilization, 4), round(repairs.mean_response, 4)
+    (0.7895, 1.8)
     """
 
     def __init__(

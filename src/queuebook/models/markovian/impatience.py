@@ -84,6 +84,12 @@ class ErlangA(PoissonArrivals, Station):
 
     It is stable at every load. `loss` is the share that leaves unserved. Waits and response times
     are over all arrivals, each until it is served or gives up, so Little's law holds with λ.
+
+    So `wait_tail` counts a request that hangs up quickly as a short wait. Read it with `loss`:
+
+    >>> calls = qb.ErlangA(arrival_rate=10, service_rate=1, servers=5, mean_patience=0.1)
+    >>> round(calls.wait_tail(0.25), 3), round(calls.loss, 3)
+    (0.022, 0.54)
     """
 
     servers: int

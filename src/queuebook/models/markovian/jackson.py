@@ -25,6 +25,10 @@ class JacksonNetwork(SetOnce, ShownAsTable):
     `arrival_rates[i]` is the Poisson rate from outside into station i. After service there, a
     request goes to station j with probability `routing[i][j]`, and otherwise leaves. `servers` is
     one number or one for each station; `math.inf` makes a pure delay.
+
+    >>> network = qb.JacksonNetwork([1, 0], [4, 6], routing=[[0, 1], [0.5, 0]])
+    >>> network.flows.round(4).tolist(), round(network.mean_response, 4)
+    ([2.0, 2.0], 1.5)
     """
 
     def __init__(

@@ -49,6 +49,10 @@ class MMc(PoissonArrivals, Model):
 
     `service_rate` is that of one server. `capacity` counts those in service too; an arrival that
     finds it full is lost. Waits and response times are those of admitted requests.
+
+    >>> desk = qb.MMc(arrival_rate=6, service_rate=4, servers=2)
+    >>> round(desk.wait_probability, 4), round(desk.mean_wait, 4)
+    (0.6429, 0.3214)
     """
 
     def __init__(

@@ -28,6 +28,9 @@ class MPHc(SetOnce, Model):
 
     `service` is an Exponential, Erlang, Hyperexponential or PhaseType, or a mixture of them.
     `capacity` counts those in service too. The solution is exact: nothing is truncated.
+
+    >>> round(qb.MPHc(0.5, qb.Erlang(2, mean=1)).mean_wait, 4)
+    0.75
     """
 
     def __init__(

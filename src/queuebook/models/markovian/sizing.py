@@ -77,7 +77,8 @@ def servers_needed(
 
     The model is M/M/c; with `waiting_room` places beside the servers, M/M/c/K; with
     `mean_patience`, Erlang A. A target is the most that the measure of its name may be;
-    `wait_tail=(t, share)` asks for P(W > t) ≤ share.
+    `wait_tail=(t, share)` asks for P(W > t) ≤ share. With `mean_patience` a quick hang-up counts
+    as a short wait, so give a target for `loss` too.
     """
     room = None if waiting_room is None else validation.whole("waiting_room", waiting_room)
     _check_model("waiting_room", room, mean_patience, loss)

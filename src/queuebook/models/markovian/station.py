@@ -165,7 +165,10 @@ class Station(SetOnce, Model):
         return completions.expect(self._completions_needed.tail(completions.values))
 
     def wait_tail(self, t: ArrayLike) -> Any:
-        """P(W > t) for admitted requests (Chapter 12)."""
+        """P(W > t) for admitted requests (Chapter 12).
+
+        In `ErlangA` a wait also ends when the request gives up, so a quick hang-up is a short wait.
+        """
         return tail_at(partial(self._wait_tail, self.wait_probability), t)
 
     def wait_quantile(self, p: ArrayLike) -> Any:
