@@ -46,7 +46,7 @@ def declared_keys(master: NotebookNode) -> Checker:
 
 
 def require_fair_tests(master: NotebookNode, students_copy: NotebookNode) -> None:
-    """A test that uses a name from inside a solution passes the master and fails everyone else."""
+    """Refuse a test that uses a name defined only in a solution: every student would fail it."""
     known = {*dir(builtins), "get_ipython", *_bound(ast.parse(imports_for_tests(master)))}
     for cell in students_copy.cells:
         known |= _bound(_parsed(cell))

@@ -9,10 +9,10 @@ from queuebook import validation
 from queuebook.course.sealing import Seal, allowed_error, digest, seal
 from queuebook.course.verdicts import SealedKey, judge, option_name
 
-# Three significant figures are never further off than this.
+# The greatest relative error of a number rounded to three significant figures.
 THREE_FIGURES = 0.005
-# A normal estimate strays this far 7 times in a million, which leaves room for the skew of
-# queueing estimates under a budget of 1 false failure in 1,000.
+# A normal estimate is this far off 7 times in a million. Queueing estimates are skewed, so
+# the margin is needed to fail fewer than 1 right answer in 1,000.
 STANDARD_DEVIATIONS = 4.5
 
 
@@ -21,7 +21,7 @@ class NotAnswered(AssertionError):
 
 
 class Key:
-    """The instant check and the hidden test judge by the same seals, so they cannot disagree."""
+    """A right answer. The instant check and the hidden test use the same seals, so they agree."""
 
     _sealed: SealedKey
 

@@ -1,7 +1,7 @@
 """Look for the masters' secrets in what is published: `python -m queuebook.course.leaks PATH...`.
 
 The secrets are read from the masters here, not by the release code, so that a fault in the release
-cannot hide itself. Text is compared word by word, which sees through highlighting and rewrapping.
+cannot hide itself. Text is compared word by word, so highlighting and wrapping do not matter.
 """
 
 import argparse
@@ -101,7 +101,7 @@ def _secrets(master: Path) -> _Secrets:
             test_lines += text.splitlines() if kind == "HIDDEN TESTS" else []
 
     runs = {run for text in secret for run in _runs(_words(text), RUN)}
-    # Advice on slips is plain English, and numbers alone could be any list.
+    # Keep only lines with a call. Advice and bare numbers could appear anywhere by chance.
     test_lines = [line for line in test_lines if "(" in line and not line.lstrip().startswith('"')]
     runs |= {words for words in map(_words, secret + test_lines) if SHORT_RUN <= len(words) < RUN}
     public_text = " " + " ".join(_words("\n".join(public))) + " "

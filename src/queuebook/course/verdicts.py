@@ -20,18 +20,18 @@ class Verdict(NamedTuple):
 UNANSWERED = Verdict("unanswered", "not answered yet.")
 
 
-def _upside_down(values: Floats) -> Floats:
-    """Near 1, a small error would pass for a reciprocal."""
+def _reciprocal(values: Floats) -> Floats:
+    """1/x, except near 1, where a small error would look like a reciprocal."""
     return values if np.allclose(values, 1, rtol=0.2) else 1 / values
 
 
-# Each slip, with what would undo it.
+# For each common mistake: the function that corrects it, and the advice to show.
 COMMON_SLIPS: list[tuple[Callable[[Floats], Floats], str]] = [
     (lambda x: x / 100, "Is that a percentage? Give a fraction: 0.25, not 25."),
     (lambda x: x * 100, "Check the scale: a fraction for a percentage, or divided by 100 twice?"),
     (lambda x: x / 8, "Check the units: bits for bytes, or bytes for bits?"),
     (lambda x: x * 8, "Check the units: bits for bytes, or bytes for bits?"),
-    (_upside_down, "Is it upside down: a rate for a mean time, or a mean time for a rate?"),
+    (_reciprocal, "Is it upside down: a rate for a mean time, or a mean time for a rate?"),
     (lambda x: x / 1000, "Check the units: milliseconds for seconds, or a lost kilo?"),
     (lambda x: x * 1000, "Check the units: milliseconds for seconds, or a lost kilo?"),
     (lambda x: x / 60, "Check the units: seconds, minutes or hours?"),

@@ -1,4 +1,4 @@
-"""What every distribution of a time or a size can tell (Chapter 3)."""
+"""The base class of all distributions of a time or a size (Chapter 3)."""
 
 from __future__ import annotations
 
@@ -101,7 +101,7 @@ class Distribution:
         """
         if not callable(f):
             raise ValueError(f"f must be a function, not {f!r:.80}")
-        # Fence each jump in from both sides, so that rounding cannot put it in a wide panel.
+        # Put an edge on each side of a jump, so that rounding cannot move it into a wide panel.
         breaks = np.outer(validation.non_negative_array("jumps", jumps), [1 - 1e-13, 1 + 1e-13])
         with np.errstate(all="ignore"):
             value = float(self._expect(_on_arrays(f), breaks.ravel()))
@@ -120,7 +120,7 @@ class Distribution:
         return _fill(np.full_like(s, self.mean), self._tail_laplace, s, s != 0)
 
     def phase_type(self) -> PhaseForm:
-        """The same distribution as a walk through exponential phases (Chapter 11)."""
+        """The same distribution as a `PhaseType`, made of exponential phases (Chapter 11)."""
         raise ValueError(
             f"{self} has no phase-type form; Exponential, Erlang, Hyperexponential, PhaseType"
             " and mixtures of them have one"
@@ -134,7 +134,7 @@ class Distribution:
         """`count` independent values. The same whole-number seed gives the same values."""
         return self._sample(validation.whole("count", count), _generator(seed))
 
-    # What a subclass must give.
+    # A subclass must define these.
 
     def _parameters(self) -> dict[str, Any]:
         raise NotImplementedError
@@ -166,7 +166,7 @@ class Distribution:
     def _sample(self, count: int, rng: np.random.Generator) -> Floats:
         raise NotImplementedError
 
-    # What it may replace with something better.
+    # A subclass may replace these with exact formulas.
 
     def _variance(self) -> float:
         second = self.moment(2)
@@ -234,7 +234,7 @@ class PhaseForm(Distribution):
 
 
 def half_expectation(f: Function, quantile: Function, breaks: Floats) -> float:
-    """∫ f(quantile(p)) dp over 0 < p < ½, with p = exp(−u)/2 to open up the far end."""
+    """∫ f(quantile(p)) dp over 0 < p < ½, with p = exp(−u)/2 to resolve very small p."""
 
     def integrand(u: Floats) -> Floats:
         p = np.exp(-u) / 2

@@ -1,4 +1,4 @@
-"""Turn whatever a caller gave as a distribution into one of ours, or refuse it by name."""
+"""Turn whatever a caller gave as a distribution into one of ours, or raise a ValueError."""
 
 import math
 import sys
@@ -27,7 +27,7 @@ def as_distribution(obj: object, name: str) -> Distribution:
             f"{name} must be a distribution, not the number {obj}: write"
             f" Exponential(mean={obj}) or Deterministic({obj})"
         )
-    stats = sys.modules.get("scipy.stats")  # nobody can hold one of its objects without it
+    stats = sys.modules.get("scipy.stats")  # if not loaded, obj is not from scipy
     if stats is not None:
         families = stats.rv_continuous | stats.rv_discrete
         if isinstance(obj, stats.rv_histogram) or (
@@ -69,7 +69,7 @@ def _check_support(frozen: Any, name: str) -> None:
 
 
 def _same_family(frozen: Any, stats: Any) -> Distribution | None:
-    """Our own version, where we have one: it is quicker, and knows its phases."""
+    """Our own version, where we have one: it is quicker, and may have a phase-type form."""
     family = frozen.dist.name
     if type(frozen.dist) is not type(getattr(stats, str(family), None)):
         return None

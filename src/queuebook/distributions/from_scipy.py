@@ -1,4 +1,4 @@
-"""Any continuous distribution of scipy.stats, with everything that ours can tell."""
+"""A continuous distribution of scipy.stats, with the interface of `Distribution`."""
 
 import math
 from functools import cached_property
@@ -68,7 +68,7 @@ class FromScipy(Distribution):
 
     @cached_property
     def _quick_quantiles(self) -> bool:
-        """False if scipy has no formula for them, and would search for each one."""
+        """Whether the family overrides `_ppf`, scipy's documented hook for a quantile formula."""
         return type(self._frozen.dist)._ppf is not scipy.stats.rv_continuous._ppf
 
     def _expect(self, f: Function, breaks: Floats) -> float:
@@ -90,7 +90,7 @@ class FromScipy(Distribution):
             distance = reach * np.exp(sign * u)
             x = origin + distance
             weight = np.exp(self._frozen.logpdf(x) + np.log(np.abs(distance)))
-            # Far out, an underflow marks the end of what floats can see, not of the weight.
+            # Far out, an underflow is not a true 0. NaN makes the integration extrapolate.
             return np.where(weight > 1e-300, f(x) * weight, np.where(u < 40, 0, np.nan))
 
         return integrate_outwards(integrand, sign * np.log((breaks - origin) / reach))
@@ -109,7 +109,7 @@ class FromScipy(Distribution):
 
     @cached_property
     def _landmarks(self) -> Floats:
-        """Points between which the distribution has no surprise for a rule of integration."""
+        """Quantiles to use as panel edges, so that integration misses no part of the density."""
         low, high = self.support
         middle = self._frozen.ppf([1e-9, 1e-6, 1e-3, 0.1, 0.5, 0.9, 1 - 1e-3, 1 - 1e-6, 1 - 1e-9])
         return np.unique(np.clip([low, *middle[np.isfinite(middle)]], low, high))

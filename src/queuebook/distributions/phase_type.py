@@ -1,4 +1,4 @@
-"""The time that a walk through exponential phases takes to end (Chapter 11)."""
+"""The time to pass through a Markov chain of exponential phases (Chapter 11)."""
 
 from __future__ import annotations
 

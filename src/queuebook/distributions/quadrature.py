@@ -15,7 +15,7 @@ from queuebook.validation import Floats
 
 Function = Callable[[Floats], Floats]
 
-# Clenshaw-Curtis nodes include both ends of a panel, so that no jump can hide beside one.
+# Clenshaw-Curtis nodes include both ends of a panel, so that a jump near an end is detected.
 DEGREE = 16
 NODES = chebyshev.chebpts2(DEGREE + 1)
 TO_CHEBYSHEV = np.linalg.inv(chebyshev.chebvander(NODES, DEGREE)).T
@@ -45,7 +45,7 @@ def cumulative_integral(
     """∫ g from the first edge to every later one, halving panels until polynomials fit.
 
     With `each`, every one of those integrals is accurate; without, only the last need be.
-    An error below `floor` is never chased.
+    An error below `floor` is accepted.
     """
     left, right = edges[:-1], edges[1:]
     count = left.size
@@ -91,7 +91,7 @@ def integrate_outwards(g: Function, breaks: Floats) -> float:
     values = g(_OUTWARDS)
     broken = ~np.isfinite(values)
     reach = int(np.argmax(broken)) if broken.any() else values.size
-    if broken.any() and _OUTWARDS[reach] < 30:  # too likely a value to be put down to overflow
+    if broken.any() and _OUTWARDS[reach] < 30:  # too near 0 to be an overflow
         return float(values[reach])
     edges = _OUTWARDS[:reach]
     total = integrate(g, edges, breaks)

@@ -215,7 +215,7 @@ class Pareto(AnalyticDensity):
 
     def _log_range(self, least_s: float) -> tuple[float, float]:
         centre = math.log(self._low)
-        # Values up to 1/s weigh in with their size, and those beyond with their probability.
+        # Values up to 1/s add in proportion to their size, and larger ones to their probability.
         stop = max(centre, -math.log(least_s)) + 36 / self.shape
         return centre - math.log(self.shape) - 36, min(
             stop, centre + min(40 / (self.shape - 1), 600)

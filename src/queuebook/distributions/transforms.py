@@ -66,7 +66,7 @@ class AnalyticDensity(Distribution):
 
 
 def with_small_values_redone(distribution: Distribution, s: Floats, laplace: Floats) -> Floats:
-    """The fixed rules have a small absolute error; a tiny value needs a small relative one."""
+    """Recompute tiny values adaptively, since the fixed rules bound only the absolute error."""
     for i in np.flatnonzero(laplace < 1e-4):
         laplace[i] = distribution.expect(lambda x, rate=s[i]: np.exp(-rate * x))  # type: ignore[misc]
     return np.minimum(laplace, 1)
@@ -75,7 +75,7 @@ def with_small_values_redone(distribution: Distribution, s: Floats, laplace: Flo
 class PiecewisePolynomial:
     """A bounded function fitted by a polynomial on each of many panels, and its transform.
 
-    An error whose area is below `floor` is never chased.
+    An error whose area is below `floor` is accepted.
     """
 
     def __init__(self, g: Function, edges: Floats, *, floor: float) -> None:
@@ -96,7 +96,7 @@ class PiecewisePolynomial:
             middle = (left + half)[split]
             left, right = np.append(left[split], middle), np.append(middle, right[split])
         self._panels = np.concatenate(kept)
-        # With each panel stretched to −1 ≤ y ≤ 1, what each way of integrating needs of it:
+        # With each panel stretched to −1 ≤ y ≤ 1, the data for the three methods of `laplace`:
         coefficients = self._panels[:, 2:].T
         self._nodes, weights = legendre.leggauss(32)
         self._at_nodes = chebyshev.chebvander(self._nodes, DEGREE) @ coefficients * weights[:, None]

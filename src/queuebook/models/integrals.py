@@ -1,6 +1,6 @@
 """Many integrals at once, each to its own relative accuracy.
 
-scipy's vector integrators refine for the largest of the integrals. A loss of 1e-80 rests on the
+scipy's vector integrators refine for the largest of the integrals. A loss of 1e-80 depends on the
 smallest.
 """
 
@@ -29,7 +29,7 @@ class TailIntegrals:
 
     def __init__(self, duration: Distribution) -> None:
         self._duration = duration
-        # Where P(S > x) turns, so that no panel steps over its fall.
+        # Panel edges where P(S > x) changes quickly, so that no change is missed.
         self._turns = np.concatenate(
             [duration.quantile(LANDMARKS), duration.support, duration.atoms[0]]
         )

@@ -1,4 +1,4 @@
-"""Laws on the whole numbers, computed so that nothing overflows and nothing cancels."""
+"""Distributions on the whole numbers, computed so that nothing overflows and nothing cancels."""
 
 import math
 from collections.abc import Callable
@@ -14,7 +14,7 @@ NEGLIGIBLE = 1e-305  # below this a float starts to lose digits
 
 
 class Tabulated:
-    """A law given by its weights on first, first + 1, ...; every other value has none."""
+    """A distribution given by its weights on first, first + 1, ...; every other value has none."""
 
     def __init__(self, weights: Floats, first: int = 0) -> None:
         self.first = first
@@ -42,7 +42,7 @@ class Tabulated:
         return self.expect((quantity - self.expect(quantity)) ** 2)
 
     def weighted(self, weights: ArrayLike) -> "Tabulated":
-        """The law seen by events that happen at rate `weights` in each state."""
+        """The distribution seen by events that happen at rate `weights` in each state."""
         return Tabulated(self.probabilities * weights, self.first)
 
     @cached_property
@@ -55,7 +55,7 @@ class Tabulated:
 
 
 def single_peaked(ratio: Callable[[Floats], Floats], last: float = math.inf) -> Tabulated:
-    """The law on 0..last with p(n) = p(n − 1) · ratio(n), for a ratio that never rises.
+    """The distribution on 0..last with p(n) = p(n − 1) · ratio(n), for a ratio that never rises.
 
     The product starts at the peak and works outwards, so every factor is at most 1, and it
     stops where a float can no longer hold it. A million servers need some 75,000 terms.
@@ -67,13 +67,13 @@ def single_peaked(ratio: Callable[[Floats], Floats], last: float = math.inf) -> 
 
 
 def poisson(mean: float, last: float = math.inf) -> Tabulated:
-    """The Poisson law, cut off above `last`."""
+    """The Poisson distribution, cut off above `last`."""
     return single_peaked(lambda n: mean / n, last)
 
 
 def from_ratios(ratios: Floats) -> Tabulated:
-    """The law with p(n + 1) = p(n) · ratios[n], whatever its shape, by way of logarithms."""
-    # An infinite ratio is a step that is never taken back.
+    """The distribution with p(n + 1) = p(n) · ratios[n], of any shape, computed in logarithms."""
+    # After an infinite ratio the process never returns, so lower states have probability 0.
     first = int(np.flatnonzero(np.isinf(ratios)).max(initial=-1)) + 1
     with np.errstate(divide="ignore"):
         steps = np.log(ratios[first:])
@@ -115,7 +115,7 @@ def geometric_sum(decay: float, terms: ArrayLike) -> Floats:
 
 
 class Geometric:
-    """The law with p(j) proportional to ρ^j on 0..last. `last` may be infinite if ρ < 1.
+    """The distribution with p(j) proportional to ρ^j on 0..last. `last` may be infinite if ρ < 1.
 
     It is measured from its likelier end (0 if ρ ≤ 1, else `last`), so no power of ρ exceeds 1.
     """
@@ -151,7 +151,7 @@ class Geometric:
     def _moments_from_likelier_end(self) -> tuple[float, float]:
         θ, n = self._decay, float(self.last + 1)
         if n * θ < 0.05:
-            # Near ρ = 1 the closed forms below cancel; expand about the uniform law instead.
+            # Near ρ = 1 the closed forms below cancel; use a series in θ instead.
             k2, k4, k6 = (n**2 - 1) / 12, (n**4 - 1) / 120, (n**6 - 1) / 252
             return (
                 (n - 1) / 2 - k2 * θ + k4 * θ**3 / 6 - k6 * θ**5 / 120,

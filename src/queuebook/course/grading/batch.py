@@ -46,7 +46,7 @@ def grade_class(
     if not submissions:
         raise ValueError(f"there are no submissions in {source}")
     marks_path = out / "marks.csv"
-    read_marks(marks_path, lab, students)  # so that a typing slip shows before the long part
+    read_marks(marks_path, lab, students)  # report a typing mistake before grading
     store.save_index(store.feedback_pages)
 
     plans = {s.student.id: plan(lab, s.work) for s in submissions if s.work is not None}
@@ -55,7 +55,7 @@ def grade_class(
     pending = {key: plans[student] for student, key in keys.items() if runs[key] is None}
     failures: dict[str, str] = {}
     if pending:
-        batch = _Batch(lab, limits, store, jobs or _cores(limits))
+        batch = _Batch(lab, limits, store, jobs or _default_jobs(limits))
         asyncio.run(batch.run(pending))
         runs |= batch.runs
         failures = batch.failures
@@ -70,7 +70,7 @@ def grade_class(
         else:
             results.append(ungraded(lab, submission, failures[keys[student]]))
 
-    marks = read_marks(marks_path, lab, students)  # again: marking may have gone on meanwhile
+    marks = read_marks(marks_path, lab, students)  # the file may have been edited meanwhile
     apply_marks(marks, results)
     write_reports(out, lab, results, store, _model_figures(lab, limits, store))
     if marks.entered or marks.orphans:
@@ -85,11 +85,11 @@ def grade_class(
 
 
 class _Batch:
-    """Runs plans side by side, and stores each run as it ends, so that a batch can resume."""
+    """Runs plans in parallel, and stores each run as it ends, so that a batch can resume."""
 
     def __init__(self, lab: Lab, limits: Limits, store: Store, jobs: int) -> None:
         self._lab, self._limits, self._store = lab, limits, store
-        self._seats = asyncio.Semaphore(jobs)
+        self._job_slots = asyncio.Semaphore(jobs)
         self.runs: dict[str, list[Outcome] | None] = {}
         self.failures: dict[str, str] = {}
 
@@ -106,7 +106,7 @@ class _Batch:
                     group.create_task(self._run_one(key, steps, progress))
 
     async def _try_master(self) -> None:
-        """If the master loses marks here, so would a right answer: stop before anyone does."""
+        """Stop if the master loses marks on this computer, since a right answer would too."""
         lab = self._lab
         steps = _masters_plan(lab)
         try:
@@ -126,12 +126,12 @@ class _Batch:
         self._store.save_run(run_key(steps, self._limits), outcomes)
 
     async def _run_one(self, key: str, steps: list[Step], progress: tqdm) -> None:
-        async with self._seats:
+        async with self._job_slots:
             try:
                 outcomes = await run_plan(steps, self._limits, self._caches)
                 self._store.save_run(key, outcomes)
                 self.runs[key] = outcomes
-            except Exception as error:  # whatever one notebook brings about, the others go on
+            except Exception as error:  # one notebook's failure must not stop the others
                 self.failures[key] = f"the grader failed, so run it again: {error!r:.200}"
             progress.update()
 
@@ -163,7 +163,7 @@ def _keep_apart(source: Path, out: Path) -> None:
         raise ValueError(f"--out must be a folder, and {out} is a file")
 
 
-def _cores(limits: Limits) -> int:
+def _default_jobs(limits: Limits) -> int:
     """One job per core, if memory would hold them all at their limit."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     room = int(psutil.virtual_memory().total / MB / limits.megabytes)
@@ -171,7 +171,7 @@ def _cores(limits: Limits) -> int:
 
 
 def _copy_font_list(caches: Path) -> None:
-    """Without it, matplotlib would spend seconds of a student's time listing the fonts."""
+    """Copy matplotlib's font cache, so that rebuilding it does not use up a student's time."""
     import matplotlib
 
     for font_list in Path(matplotlib.get_cachedir()).glob("fontlist-*.json"):

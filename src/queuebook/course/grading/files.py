@@ -1,4 +1,4 @@
-"""The files in a folder or zip. A zip is read in memory and never unpacked, so it cannot write."""
+"""The files in a folder or zip. A zip is read in memory and never unpacked to disk."""
 
 import contextlib
 import io
@@ -32,12 +32,12 @@ class Unreadable(Exception):
 class File:
     parts: tuple[str, ...]
     modified: float
-    # None for a folder: an empty one still stands for a student.
+    # None for a folder. Folders are listed because an empty one is still a student's.
     read: Callable[[], bytes] | None
 
     @property
     def path(self) -> str:
-        """Without the student's own folder or zip, which every message about it stands beside."""
+        """The path within the student's own folder or zip, as messages show it."""
         return "/".join(self.parts[1:] or self.parts)
 
 
@@ -64,7 +64,7 @@ def files_within(file: File) -> list[File]:
 
 
 def plain(name: str) -> str:
-    """One spelling for each accent, and no control characters or undecodable bytes."""
+    """The name in Unicode form NFC, with control characters and undecodable bytes replaced."""
     name = unicodedata.normalize("NFC", name)
     return re.sub("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]", "_", name)
 

@@ -28,7 +28,7 @@ from queuebook.course.release import QUIET
 
 POLL_SECONDS = 0.05
 # Finding a kernel's children means reading the whole process table.
-CENSUS_SECONDS = 0.5
+PROCESS_SCAN_SECONDS = 0.5
 # How long an interrupted cell has to stop before its kernel is killed.
 GRACE_SECONDS = 2
 START_SECONDS = 120
@@ -79,7 +79,7 @@ class Kernel:
         self._scratch, self._caches, self._limits = scratch, caches, limits
         self._manager: AsyncKernelManager | None = None
         self._processes: set[psutil.Process] = set()
-        self._next_census = 0.0
+        self._next_scan = 0.0
 
     @property
     def is_running(self) -> bool:
@@ -96,7 +96,7 @@ class Kernel:
         # Kernels that start together can race for a TCP port. A socket's path must be short.
         if sys.platform != "win32" and len(bytes(self._scratch)) < 90:
             manager.transport, manager.ip = "ipc", str(self._scratch / "socket")
-        # The only clock is _watch's: giving up on late output could drop a test's signal.
+        # _watch enforces the time limit. The executor's timeouts could drop a test's late result.
         self._executor = executor = Executor(
             timeout=None, iopub_timeout=10**6, record_timing=False, log=QUIET
         )
@@ -122,7 +122,7 @@ class Kernel:
             raise KernelFailure(f"the kernel did not start ({reason})")
 
     async def run(self, code: str, *, seconds: float | None = None) -> Outcome:
-        """Run one cell. If that takes the kernel down, `is_running` is false afterwards."""
+        """Run one cell. If the kernel dies or is killed, `is_running` is false afterwards."""
         executor = self._executor
         executor.outcome = outcome = Outcome()
         cell = NotebookNode(cell_type="code", source=code, metadata=NotebookNode(), outputs=[])
@@ -146,7 +146,7 @@ class Kernel:
     async def _watch(
         self, execution: asyncio.Future[Any], outcome: Outcome, seconds: float
     ) -> bool:
-        """Hold a running cell to the limits, and say whether its kernel is fit to go on."""
+        """Enforce the limits on a running cell. Return whether its kernel can still be used."""
         assert self._manager is not None
         deadline = time.monotonic() + seconds
         while True:
@@ -166,16 +166,16 @@ class Kernel:
                 deadline = time.monotonic() + GRACE_SECONDS
                 await self._manager.interrupt_kernel()
 
-    def _family(self) -> set[psutil.Process]:
-        """The kernel and all that it was ever seen to start: an orphan is no longer its child."""
+    def _scan_processes(self) -> set[psutil.Process]:
+        """The kernel and its descendants, including earlier ones whose parent has since ended."""
         with contextlib.suppress(psutil.Error):
             self._processes |= {self._process, *self._process.children(recursive=True)}
         return self._processes
 
     def _megabytes(self) -> float:
-        if time.monotonic() > self._next_census:
-            self._family()
-            self._next_census = time.monotonic() + CENSUS_SECONDS
+        if time.monotonic() > self._next_scan:
+            self._scan_processes()
+            self._next_scan = time.monotonic() + PROCESS_SCAN_SECONDS
         total = 0
         for process in self._processes | {self._process}:
             try:
@@ -189,10 +189,10 @@ class Kernel:
         if manager is None:
             return
         if self._executor.kc is not None:
-            family = self._family()
+            processes = self._scan_processes()
             self._executor.kc.stop_channels()
             # The manager kills the process group; these are the ones that left it.
-            for process in family - {self._process}:
+            for process in processes - {self._process}:
                 with contextlib.suppress(psutil.Error):
                     process.kill()
         self._processes = set()
@@ -205,7 +205,7 @@ def _printable(text: str) -> str:
 
 
 def _environment(home: Path, caches: Path) -> dict[str, str]:
-    """Built from nothing, so that none of the instructor's variables reach a student's code."""
+    """A new environment, so that none of the instructor's variables reach a student's code."""
     environment = {
         "PATH": os.pathsep.join([str(Path(sys.executable).parent), os.defpath]),
         "PYTHONUTF8": "1",

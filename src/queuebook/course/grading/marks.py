@@ -1,4 +1,4 @@
-"""marks.csv: the instructor's marks and comments. No row with either in it is ever dropped."""
+"""marks.csv: the instructor's marks and comments. A row that has either is never dropped."""
 
 import re
 import textwrap
@@ -39,7 +39,7 @@ def read_marks(path: Path, lab: Lab, students: list[Student]) -> Marks:
     own_columns = [name for name in sheet.columns if name not in COLUMNS]
     marks = Marks(own_columns=own_columns, delimiter=sheet.delimiter, original=content)
     questions = {question.id.casefold(): question for question in lab.questions}
-    roll = _Roll(students)
+    roll = _StudentFinder(students)
     for line, cells in sheet.rows:
         row = dict.fromkeys(COLUMNS, "") | cells
         if row["mark"].casefold() == "unmarked":
@@ -117,7 +117,7 @@ def _check_mark(text: str, question: Question, where: str) -> None:
         )
 
 
-class _Roll:
+class _StudentFinder:
     """Finds a row's student by name, or by id where a spreadsheet has turned 007 into 7."""
 
     def __init__(self, students: list[Student]) -> None:

@@ -29,7 +29,7 @@ def match(lab: Lab, notebook: Notebook) -> Work:
     by_text = {squeezed(cell.source): cell for cell in lab.cells}
     _require_this_lab(lab, notebook)
 
-    # Stubs can be alike, and then their text does not say which is which.
+    # Blank answer cells can have the same text, which then cannot identify them.
     alike = Counter(squeezed(cell.source) for cell in lab.cells)
     by_id = {cell.id: cell for cell in lab.cells}
     places: list[LabCell | None] = []
@@ -82,7 +82,7 @@ def _first_line(source: str) -> str:
 
 
 def _place_by_content(lab: Lab, cells: list[Cell], places: list[LabCell | None]) -> None:
-    """Know a changed cell that has lost its ids by how it begins, or by the names it defines."""
+    """Identify a changed cell with no ids by how it begins, or by the names that it defines."""
     openings = Counter(_first_line(cell.source) for cell in lab.cells)
     found = {place.id for place in places if place is not None}
     lost = [cell for cell in lab.cells if cell.id not in found]

@@ -20,7 +20,7 @@ SYMBOLS = {"le": "≤", "ge": "≥", "lt": "<", "gt": ">", "implies": "⟹", "if
 SYMBOLS |= {"lvert": "|", "rvert": "|", "|": "‖", "epsilon": "ϵ", "dots": "…"}
 SPACES = {",": 0.17, ":": 0.22, ";": 0.28, " ": 0.3, "!": 0, "quad": 1, "qquad": 2}
 ACCENTS = {"bar": "¯", "overline": "¯", "hat": "^", "tilde": "~"}
-# The letter is kept and its typeface is not.
+# These commands are ignored, and their argument is shown in the usual typeface.
 TYPEFACES = {"mathbb", "mathcal", "mathbf", "mathit", "mathsf", "mathrm", "boldsymbol", "boxed"}
 SIZES = re.compile(r"\\([bB]igg?[lr]?|displaystyle|textstyle|limits|nonumber)")
 TABLES = {"aligned", "align", "split", "gather", "gathered", "equation", "matrix"}

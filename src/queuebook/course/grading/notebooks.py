@@ -1,4 +1,4 @@
-"""Read what a student handed in. Only the cells' text is kept: saved outputs count for nothing."""
+"""Read what a student handed in. Only the cells' text is kept: saved outputs are ignored."""
 
 import base64
 import json
@@ -25,7 +25,7 @@ class Cell:
 @dataclass(frozen=True)
 class Notebook:
     cells: list[Cell]
-    # The lab that the notebook says it is, if it says.
+    # The lab that the notebook itself names, if it names one.
     lab: str | None
     guessed_encoding: bool = False
 

@@ -1,4 +1,4 @@
-"""The code to run for one submission, and what comes of each step.
+"""The code to run for one submission, and the outcome of each step.
 
 The lab's own cells always come from the master, in the master's order; only answers and added
 cells come from the student. Hidden tests come after everything whose output is shown, so nothing
@@ -12,7 +12,7 @@ from typing import Literal
 from queuebook.course.grading.lab import Lab, LabCell, Question
 from queuebook.course.grading.matching import Work
 
-# An expression, because a student's code may rebind any name.
+# Imported anew at each use, because a student's code could rebind a variable that held it.
 HELPERS = "__import__('queuebook.course.grading.kernel_helpers', fromlist=['_'])"
 
 

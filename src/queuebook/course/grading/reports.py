@@ -45,7 +45,7 @@ def write_reports(
         write_file(path, page.encode(errors="replace"))
 
     pages = _page_names(results)
-    # Before writing: where case does not count, an old name can be a new page's name too.
+    # Delete first: on a file system that ignores case, an old name can match a new page's.
     for stale in set(store.feedback_pages) - set(pages.values()):
         (out / "feedback" / stale).unlink(missing_ok=True)
     store.save_index(list(pages.values()))

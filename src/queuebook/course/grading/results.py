@@ -46,7 +46,7 @@ class Answer:
 
     @property
     def version(self) -> str:
-        """Changes when what the student wrote does. Stored in marks.csv, so fixed for ever."""
+        """A hash of the student's answer. marks.csv stores it, so its formula must not change."""
         written = [self.text, *(code for code, _ in self.code)]
         pasted = self.images if self.question.kind == "written" else []
         return "v" + digest(*" ".join(written).split(), *pasted)
@@ -120,7 +120,7 @@ def assess(lab: Lab, submission: Submission, steps: list[Step], outcomes: list[O
 
 
 def trouble(outcome: Outcome) -> str:
-    """What went wrong in a step, to follow its name in a sentence; or nothing."""
+    """What went wrong in a step, as a phrase such as "ran out of time"; empty if nothing did."""
     if outcome.fault:
         return FAULTS.get(outcome.fault, outcome.fault)
     if outcome.error in ERRORS:

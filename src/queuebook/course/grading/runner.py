@@ -7,7 +7,7 @@ from pathlib import Path
 from queuebook.course.grading.kernel import Kernel
 from queuebook.course.grading.plan import Limits, Outcome, Step
 
-# In time limits of one cell. Past the first, added cells are skipped; past the second, all are.
+# Total times, as multiples of one cell's time limit. Cells beyond a budget are skipped.
 BUDGET_FOR_ADDED_CELLS = 10
 BUDGET_FOR_SUBMISSION = 60
 
@@ -42,7 +42,7 @@ class _Run:
         outcomes.append(await self._step(steps[end]))
         for step in steps[end + 1 :]:
             test = await self._step(step)
-            # All else that a test produces could tell of its inputs.
+            # Drop the test's output and error message, which could reveal its inputs.
             outcomes.append(Outcome(error=test.error, fault=test.fault, points=test.points))
         return outcomes
 
@@ -53,7 +53,7 @@ class _Run:
         ):
             return Outcome(fault="skipped")
         began = time.monotonic()
-        await self._revive()
+        await self._ensure_kernel()
         outcome = await self._kernel.run(step.code)
         elapsed = time.monotonic() - began
         self._spent += elapsed
@@ -64,7 +64,7 @@ class _Run:
             self._history.append(step)
         return outcome
 
-    async def _revive(self) -> None:
+    async def _ensure_kernel(self) -> None:
         """Start a kernel if there is none, and repeat the steps that the last one survived."""
         while not self._kernel.is_running:
             await self._kernel.start()

@@ -19,7 +19,7 @@ class Submission:
     # None if nothing could be graded, and then the notes say why.
     work: Work | None
     notes: list[str]
-    # What came with the notebook, such as a photograph of working done by hand.
+    # Other files handed in, such as a photograph of working done by hand.
     other_files: tuple[str, ...] = ()
 
 

@@ -23,7 +23,7 @@ CLASS_FOLDER = re.compile(r"submi(ssions?|tted)|downloads?", re.IGNORECASE)
 @dataclass(frozen=True)
 class Student:
     name: str
-    # Stays the same when a spreadsheet mangles the name, or a namesake hands in late.
+    # Stays the same if a spreadsheet alters the name, or a student of the same name is added.
     id: str
     files: list[File]
 
@@ -48,7 +48,7 @@ def find_students(files: list[File], lab_stem: str) -> list[Student]:
 
 
 def newest(files: list[File]) -> File:
-    """By Canvas's upload number, then by date. Copying blurs dates, so names settle near ties."""
+    """By Canvas's upload number, then by date; within a minute, by the version in the name."""
     last_upload = max(map(_upload, files))
     files = [file for file in files if _upload(file) == last_upload]
     latest = max(file.modified for file in files)
@@ -97,8 +97,8 @@ def _owner(file: File, lab_words: re.Pattern[str]) -> tuple[str, str]:
 
 
 def _unwrapped(files: list[File], lab_words: re.Pattern[str]) -> list[File]:
-    """Step into a folder that holds the whole class, as zipping a folder makes."""
-    # These hold the class even with a roster or a note lying beside them.
+    """Remove from the paths any outer folder that holds the whole class."""
+    # These are outer folders even if other files, such as a roster, are beside them.
     wrappers = {f.parts[0] for f in files if len(f.parts) > 1 and MOODLE.fullmatch(f.parts[1])}
     wrappers |= {f.parts[0] for f in files if f.parts[0].lower() in ("submissions", "submitted")}
     files = [replace(f, parts=f.parts[1:]) if f.parts[0] in wrappers else f for f in files]

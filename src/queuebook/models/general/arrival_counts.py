@@ -100,7 +100,7 @@ def _poisson_edges(least: int, most: int) -> Floats:
 
 
 def _convolve(a: Floats, b: Floats) -> Floats:
-    """The first len(a) terms, by direct sums: an FFT would drown the small ones in rounding."""
+    """The first len(a) terms, by direct sums: an FFT would lose the small ones to rounding."""
     result = np.zeros(len(a))
     if a.any() and b.any():
         terms = np.convolve(np.trim_zeros(a, "b"), np.trim_zeros(b, "b"))[: len(a)]

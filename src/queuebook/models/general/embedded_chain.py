@@ -95,7 +95,7 @@ class EmbeddedChain:
             vacation = arrivals_during(self.vacation, self.λ, max(last, 1) + 1)
             first = vacation.beyond_the_first().plus(service)
         if self.spare > -1:
-            # From E[A] = ρ. It keeps the drift of the chain exact, on which a long buffer rests.
+            # P(A = 0) from E[A] = ρ. This keeps the drift exact, which a long buffer needs.
             none = service.excess[1] + self.spare
         else:
             none = float(np.real(self.service.laplace(self.λ)))
@@ -205,6 +205,6 @@ class FiniteBuffer:
         return 1 / empty if empty > 0 else math.inf
 
 
-def _variance(law: Tabulated) -> float:
+def _variance(number: Tabulated) -> float:
     """Measured from the lowest level, so that a huge K does not swamp a small spread."""
-    return law.variance_of(law.values - law.first)
+    return number.variance_of(number.values - number.first)

@@ -54,7 +54,7 @@ class GM1(SetOnce, Model):
     def _decay(self) -> float:
         """z = μ (1 − σ), the rate at which the tails fall.
 
-        σ = X̃(z) always has the useless root σ = 1. Dividing it out leaves R̃(z) = ρ, where R is
+        σ = X̃(z) always has the trivial root σ = 1. Dividing it out leaves R̃(z) = ρ, where R is
         the residual gap.
         """
         μ, spare, residual = self.service_rate, self._spare, Residual(self.interarrival)

@@ -78,7 +78,7 @@ class MG1(SetOnce, Model):
 
     @cached_property
     def _chain(self) -> EmbeddedChain:
-        # Under ps and preemptive-lifo the law of N depends on S only through its mean.
+        # Under ps and preemptive-lifo the distribution of N depends on S only through its mean.
         insensitive = self.discipline in SYMMETRIC
         service = Exponential(mean=self.service.mean) if insensitive else self.service
         return EmbeddedChain(self.arrival_rate, service, self.vacation)
@@ -89,7 +89,7 @@ class MG1(SetOnce, Model):
 
     @cached_property
     def _equivalent_fifo(self) -> Wait:
-        """The FIFO queue that has the same law of N as this one."""
+        """The FIFO queue that has the same distribution of N as this one."""
         return Wait(self._wait.λ, self._chain.service, self.vacation)
 
     @cached_property
@@ -195,8 +195,8 @@ class MG1(SetOnce, Model):
         self._require("pmf", SIZE_BLIND + SYMMETRIC, finite=True)
         count = validation.whole_array("n", n)
         if self._buffer:
-            law = self._buffer.departures if seen_by == "departures" else self._buffer.in_system
-            return like_input(law.pmf(count))
+            number = self._buffer.departures if seen_by == "departures" else self._buffer.in_system
+            return like_input(number.pmf(count))
         self._require_stable()
         return like_input(self._chain.unlimited(count)[0])
 

@@ -53,7 +53,7 @@ class Residual:
         return self.whole.tail_laplace(s) / self.whole.mean
 
     def complement(self, s: NDArray[Any], beside: float = 1.0) -> NDArray[Any]:
-        """1 − R̃(s), to the digits that matter when it is added to `beside`.
+        """1 − R̃(s), accurate relative to its sum with `beside`.
 
         Near ρ = 1 it is added to 1 − ρ, and both are tiny, so plain subtraction will not do.
         """

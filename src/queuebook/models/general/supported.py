@@ -2,9 +2,9 @@
 
 from queuebook import validation
 
-# These neither look at sizes nor preempt, so N has the same law under all three.
+# These neither look at sizes nor preempt, so N has the same distribution under all three.
 SIZE_BLIND = ("fifo", "lifo", "random")
-# Under these, N has the law that it has with exponential service of the same mean.
+# Under these, N has the distribution that it has with exponential service of the same mean.
 SYMMETRIC = ("ps", "preemptive-lifo")
 NON_PREEMPTIVE = (*SIZE_BLIND, "sjf")
 DISCIPLINES = (*NON_PREEMPTIVE, *SYMMETRIC, "preemptive-sjf", "srpt", "las")

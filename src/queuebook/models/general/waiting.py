@@ -1,6 +1,6 @@
 """The wait in a stable M/G/1 queue with no limit on its buffer (Chapters 14 to 16).
 
-Under FIFO, W is the sum of n residual services R, where n has the law (1 − ρ) ρⁿ. Vacations add
+Under FIFO, W is the sum of n residual services R, with probability (1 − ρ) ρⁿ. Vacations add
 one residual vacation, independent of the rest.
 """
 
@@ -67,7 +67,7 @@ class Wait:
 
     @property
     def variance_in_system(self) -> float:
-        """A departure leaves those behind, and the arrivals during its service."""
+        """A departure leaves behind the arrivals during its wait and during its service."""
         return self.variance_in_queue + self.ρ + product(self.λ**2, self.service.variance)
 
     def transform(self, s: NDArray[Any]) -> NDArray[Any]:

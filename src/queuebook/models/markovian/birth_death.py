@@ -112,7 +112,7 @@ class BirthDeath(SetOnce, ShownAsTable):
 
     @property
     def mean_response(self) -> float:
-        """E[T] = E[N] / throughput, by Little's law."""
+        """E[T] = E[N] / throughput, by Little's number."""
         return self.mean_in_system / self.throughput
 
     def _table(self) -> Table:
@@ -139,18 +139,18 @@ def equilibrium(
     while True:
         stop = min(2 * len(ratios) + 64, last)
         ratios = np.concatenate([ratios, _ratios(birth, death, len(ratios), stop)])
-        law = pmfs.from_ratios(ratios)
+        number = pmfs.from_ratios(ratios)
         if len(ratios) < stop or stop == capacity:
             if math.isinf(ratios[-1]):
                 raise ValueError(f"death_rate is 0 in state {len(ratios)}, the last: none leaves")
-            return law
+            return number
         ahead = [ratios[-1], *_ratios_ahead(birth, death, stop, capacity or 64 * max_states)]
         # If no later ratio is above r, the rest is at most the geometric sum p(stop) r / (1 − r).
         r = max(ahead)
-        rest = float(law.pmf(stop)) * r / (1 - r) if r < 1 else math.inf
-        # Out of states, settle for a rest that is too small to show even in E[N²].
+        rest = float(number.pmf(stop)) * r / (1 - r) if r < 1 else math.inf
+        # At the last state allowed, accept a rest that is too small to affect E[N²].
         if rest < (1e-12 / stop**2 if stop == last else pmfs.NEGLIGIBLE):
-            return law
+            return number
         if stop == last:
             if capacity is None and ahead[-1] >= 1:
                 raise UnstableError(float(ahead[-1]), "births must fall behind deaths as n grows")
@@ -175,7 +175,7 @@ def _ratios(birth: Rate, death: Rate, start: int, stop: int) -> Floats:
 
 
 def _ratios_ahead(birth: Rate, death: Rate, n: int, horizon: int) -> list[float]:
-    """Spot checks at 2n, 4n, ..., which catch a process that dies down and later runs away."""
+    """Spot checks at 2n, 4n, ..., to detect ratios that fall below 1 and later rise again."""
     ratios: list[float] = []
     while n < horizon - 1:
         n = min(2 * n, horizon - 1)

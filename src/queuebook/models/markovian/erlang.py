@@ -27,7 +27,7 @@ def erlang_b(servers: ArrayLike, load: ArrayLike) -> Any:
     B = np.ones(c.shape)
     for n in range(1, c[~many].max(initial=0) + 1):
         B = np.where(n <= c, a * B / (n + a * B), B)
-    # The recursion takes c steps; the Poisson law cut off at c takes about √c.
+    # The recursion takes c steps; the Poisson distribution cut off at c takes about √c.
     B[many] = each(lambda c, a: float(pmfs.poisson(a, last=c).pmf(c)), c[many], a[many])
     return like_input(B)
 

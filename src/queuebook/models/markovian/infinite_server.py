@@ -11,8 +11,8 @@ from queuebook.models.markovian.station import PatientStation
 class MMInfinity(PatientStation):
     """A server for everyone: nobody waits, and N is Poisson with mean a = λ / μ (Chapter 9).
 
-    The law of N holds for any service time of mean 1 / μ. Of infinitely many servers each is
-    hardly ever used, so `utilization` is 0.
+    The distribution of N holds for any service time of mean 1 / μ. With infinitely many servers
+    `utilization` is 0.
     """
 
     def __init__(self, arrival_rate: float, service_rate: float) -> None:

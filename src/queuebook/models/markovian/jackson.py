@@ -20,7 +20,7 @@ ROUTING_ROUNDING = 1e-12
 
 
 class JacksonNetwork(SetOnce, ShownAsTable):
-    """An open network, in which each station has the law of an M/M/c of its own (Chapter 13).
+    """An open network, in which N at each station is distributed as in M/M/c (Chapter 13).
 
     `arrival_rates[i]` is the Poisson rate from outside into station i. After service there, a
     request goes to station j with probability `routing[i][j]`, and otherwise leaves. `servers` is
@@ -85,7 +85,7 @@ class JacksonNetwork(SetOnce, ShownAsTable):
     def stations(self) -> tuple[MMc | MMInfinity, ...]:
         """Each station as a model of its own; its times are per visit.
 
-        With feedback the arrivals are not Poisson, but they still find the M/M/c law.
+        With feedback the arrivals are not Poisson, but they still find the M/M/c distribution.
         """
         return tuple(
             MMInfinity(λ, μ) if math.isinf(c) else MMc(λ, μ, int(c))
@@ -137,7 +137,7 @@ class JacksonNetwork(SetOnce, ShownAsTable):
         return self.mean_in_queue / self.throughput
 
     def joint_pmf(self, counts: ArrayLike) -> float:
-        """P(N₁ = counts[0], N₂ = counts[1], ...): the product of the stations' own laws."""
+        """P(N₁ = counts[0], N₂ = counts[1], ...): the product of the stations' own pmfs."""
         state = product_form.state_counts(counts, len(self.servers))
         self._require_stable()
         return math.prod(station.pmf(n) for station, n in zip(self.stations, state, strict=True))

@@ -18,7 +18,7 @@ from queuebook.validation import Floats
 
 
 class _Number:
-    """The law of N in two parts: Poisson while a server is free, geometric once all are busy.
+    """N in two parts: Poisson while a server is free, geometric once all are busy.
 
     p(n) is proportional to a^n / n! for n < c, and to ρ^(n − c) a^c / c! from c on.
     """
@@ -142,7 +142,7 @@ class MMc(PoissonArrivals, Model):
 
     @property
     def variance_in_system(self) -> float:
-        """Var[N]: the variance within the two parts of its law, and that between them."""
+        """Var[N]: the variance within the two parts of its distribution, and that between them."""
         number = self._number
         within = number.some_free * number.head.variance + number.all_busy * number.queue.variance
         distance = self.servers - number.head.mean + number.queue.mean
@@ -160,7 +160,7 @@ class MMc(PoissonArrivals, Model):
 
     @property
     def mean_wait(self) -> float:
-        """E[W]: a request that finds j waiting sits through j + 1 completions at rate cμ."""
+        """E[W]: a request that finds j waiting waits for j + 1 completions at rate cμ."""
         completions = self._admitted.queue.mean + 1
         return self.wait_probability * completions / (self.servers * self.service_rate)
 

@@ -107,7 +107,7 @@ class MPHc(SetOnce, Model):
 
     @cached_property
     def _solution(self) -> tuple[pmfs.Tabulated, list[Floats], Floats]:
-        """The law of the level, the law of the phases in each, and π(c) given N ≥ c.
+        """The distributions of the level and of the phases in each, and π(c) given N ≥ c.
 
         Without a capacity, the last level stands for all of N ≥ c.
         """
@@ -194,7 +194,9 @@ class MPHc(SetOnce, Model):
         rates = self._phases.rates
         remaining = np.linalg.solve(-rates, np.ones(len(rates)))
         by_state = [np.zeros(1), *(level.counts @ remaining for level in self._levels)]
-        by_level = [law @ by_state[min(n, self.servers)] for n, law in enumerate(self._solution[1])]
+        by_level = [
+            phases @ by_state[min(n, self.servers)] for n, phases in enumerate(self._solution[1])
+        ]
         return self.mean_in_queue * self.service.mean + self._number.expect(by_level)
 
     @property
@@ -233,7 +235,7 @@ class MPHc(SetOnce, Model):
 
     @cached_property
     def _wait_phases(self) -> tuple[Floats, Floats]:
-        """The wait as a walk: the states that an admitted request finds, and the rates onward."""
+        """The wait in phase-type form: the states that admitted requests find, and the rates."""
         c, phases = self.servers, self._solution[1]
         if self.capacity is None:
             return self.wait_probability * phases[c], self._unlimited.wait_rates
@@ -253,7 +255,7 @@ class MPHc(SetOnce, Model):
         return tail_at(_tail_of_walk(*self._wait_phases), t)
 
     def response_tail(self, t: ArrayLike) -> Any:
-        """P(T > t): the walk of the wait, and then that of the service."""
+        """P(T > t), from the phases of the wait followed by those of the service."""
         (found, waiting), service = self._wait_phases, self._phases
         start = np.concatenate([found, (1 - found.sum()) * service.initial])
         rates = scipy.linalg.block_diag(waiting, service.rates)

@@ -1,4 +1,4 @@
-"""Laws that hold for any distributions, because they only count (Chapter 2)."""
+"""Operational laws, which hold for any distributions (Chapter 2)."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""The pieces of a product-form law, kept as logarithms (Chapters 11 and 13)."""
+"""The pieces of a product-form distribution, kept as logarithms (Chapters 11 and 13)."""
 
 import math
 from collections.abc import Sequence

@@ -22,7 +22,7 @@ MOST_PLACES_FOR_MORE = 10_000
 class SharedBuffer(SetOnce, Model):
     """Each class has its own servers and FIFO queue; all share `capacity` places (Chapter 11).
 
-    `capacity` counts those in service too. The law is the product of the classes' M/M/c laws,
+    `capacity` counts those in service too. The pmf is the product of the classes' M/M/c pmfs,
     cut off at n₁ + n₂ + ... ≤ K. `classes[i]` has the measures of one class; those here are over
     all requests and all servers. Every class has the same loss.
     """

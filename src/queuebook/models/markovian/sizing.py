@@ -111,16 +111,16 @@ def max_arrival_rate(
     _check_model("capacity", capacity, mean_patience, loss)
     targets = _Targets(loss, wait_probability, mean_wait, wait_tail)
 
-    def bearable(λ: float) -> bool:
+    def acceptable(λ: float) -> bool:
         return targets.met_by(_model(λ, service_rate, servers, capacity, mean_patience))
 
     idle = _model(0, service_rate, servers, capacity, mean_patience)
     full_rate = idle.servers * idle.service_rate
-    if capacity is not None and bearable(1e20 * full_rate):
+    if capacity is not None and acceptable(1e20 * full_rate):
         return math.inf
     if mean_patience is not None and targets.met_by(_NeverServed(mean_patience)):
         return math.inf
-    return _greatest(bearable, guess=full_rate)
+    return _greatest(acceptable, guess=full_rate)
 
 
 def capacity_needed(
@@ -245,13 +245,13 @@ def _least(enough: Callable[[int], bool], *, start: int, guess: int = 0) -> int:
     return high
 
 
-def _greatest(bearable: Callable[[float], bool], *, guess: float) -> float:
-    """The greatest positive number that is bearable, if all smaller ones are too."""
+def _greatest(acceptable: Callable[[float], bool], *, guess: float) -> float:
+    """The greatest positive number that is acceptable, if all smaller ones are too."""
     low = high = float(guess)
-    while _holds(bearable, high):
+    while _holds(acceptable, high):
         low, high = high, 2 * high
-    while not _holds(bearable, low):
+    while not _holds(acceptable, low):
         low, high = low / 2, low
     while low < (middle := (low + high) / 2) < high:
-        low, high = (middle, high) if _holds(bearable, middle) else (low, middle)
+        low, high = (middle, high) if _holds(acceptable, middle) else (low, middle)
     return low

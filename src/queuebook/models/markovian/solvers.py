@@ -64,7 +64,7 @@ def _by_state_reduction(generator: Sparse, width: int) -> Floats:
 
 
 def _by_sparse_factors(generator: Sparse) -> Floats:
-    """Inverse iteration: run the chain for a random time so long that it forgets its start."""
+    """Inverse iteration: run the chain for a random time, so long that the start has no effect."""
     size = generator.shape[0]
     stop_rate = 1e-12 * -generator.diagonal().min()
     system = (stop_rate * scipy.sparse.eye_array(size) - generator.T).tocsc()

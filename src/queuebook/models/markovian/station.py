@@ -1,4 +1,4 @@
-"""The measures of a FIFO station of exponential servers, from the law of its N (Chapter 10)."""
+"""The measures of a FIFO station of exponential servers, from its pmf (Chapter 10)."""
 
 import math
 from functools import cached_property, partial
@@ -36,7 +36,7 @@ class PoissonArrivals(SetOnce):
 
 
 class Station(SetOnce, Model):
-    """A subclass gives the law of N and, where they depend on N, who arrives and who joins."""
+    """A subclass gives the pmf of N and, where they depend on N, who arrives and who joins."""
 
     service_rate: float
     servers: float
@@ -132,7 +132,7 @@ class Station(SetOnce, Model):
 
     @property
     def mean_wait(self) -> float:
-        """E[W] of admitted requests: each sits through some completions at rate cμ."""
+        """E[W] of admitted requests: each waits for some completions at rate cμ."""
         return self._completions_needed.mean / (self.servers * self.service_rate)
 
     @property
