@@ -37,7 +37,7 @@ def assert_measures_agree(model, run, names):
 
 
 def assert_numbers_agree(model, run):
-    """The law of N from all three points of view, at its likely values, and its tail."""
+    """The distribution of N from all three points of view, at its likely values, and its tail."""
     n = np.arange(40)
     for view in "time", "arrivals", "departures":
         exact = model.pmf(n, seen_by=view)

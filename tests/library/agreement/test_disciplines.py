@@ -36,6 +36,8 @@ def test_three_classes(discipline, seed):
         rule.assert_measures_agree(own, seen, MEANS if discipline in ("hol", "srpt") else TIMES)
         sizes = own.service.atoms[0]
         assert_agree(own.mean_response_given(sizes), seen.mean_response_given(sizes), "by size")
+    if discipline not in BY_CLASS:
+        assert_agree(model.mean_response_given(2), run.mean_response_given(2), "all, by size")
     weights = np.array([own.load / own.arrival_rate for own in model.classes]) * sum(RATES)
     assert_agree(model.load_weighted_wait, mean(weights[run.labels] * run.waits))
 

@@ -160,6 +160,8 @@ def test_gi_m_1(name, seed):
     rule.assert_responses_agree(model, run)
     assert_agree(model.mean_seen_by_arrivals, mean(run.found))
     assert_agree(model.sigma, mean(run.found > 0))
+    size = run.sizes[run.sizes >= 0.7].mean()  # E[T | S] is linear in S
+    assert_agree(model.mean_response_given(size), run.mean_response_given((0.7, np.inf)))
 
 
 def test_the_approximations_where_they_are_exact(seed):

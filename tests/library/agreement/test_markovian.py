@@ -72,6 +72,9 @@ def test_infinitely_many_servers(service, seed):
     names = [name for name in MEANS if service is EXP or name != "mean_work"]
     rule.assert_measures_agree(model, run, [*names, "variance_in_system", "variance_in_queue"])
     rule.assert_numbers_agree(model, run)
+    assert_agree(model.wait_tail(model.wait_quantile(0.9)), run.wait_tail(0))
+    size = run.sizes[run.sizes >= 0.7].mean()
+    assert_agree(model.mean_response_given(size), run.mean_response_given((0.7, math.inf)))
     if service is EXP:
         rule.assert_responses_agree(model, run)
 
