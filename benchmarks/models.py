@@ -9,8 +9,10 @@ from functools import partial
 
 import numpy as np
 
-import queuebook as qb
 from benchmarks.goals import report
+from queuebook.distributions import Exponential, Pareto
+from queuebook.models.disciplines import PriorityMG1
+from queuebook.models.general import MG1
 
 CLASSES = 200
 GOAL_SECONDS = 1
@@ -19,14 +21,14 @@ REPEATS = 5
 
 def mean_wait_of_many_classes(discipline: str) -> float:
     means = np.linspace(0.5, 3, CLASSES)
-    services = [qb.Exponential(mean=mean) for mean in means]
+    services = [Exponential(mean=mean) for mean in means]
     slopes = means[::-1] if discipline == "dynamic-hol" else None
-    return qb.PriorityMG1(0.9 / CLASSES / means, services, discipline, slopes).mean_wait
+    return PriorityMG1(0.9 / CLASSES / means, services, discipline, slopes).mean_wait
 
 
 def refuse_a_huge_buffer() -> None:
     with contextlib.suppress(ValueError):
-        qb.MG1(0.8, qb.Pareto(1.1, mean=1)).capacity_needed(loss=0.001)
+        MG1(0.8, Pareto(1.1, mean=1)).capacity_needed(loss=0.001)
 
 
 def median_seconds(call: Callable[[], object]) -> float:
