@@ -1,5 +1,5 @@
-// Whatever scrolls sideways must be within reach of the keyboard. The theme sees to code that is
-// in view when the window is resized, and forgets tables and what is unfolded later.
+// Anything that scrolls sideways must be able to take keyboard focus. The theme does this only for
+// visible code blocks, on each resize. This adds tables, and code that is unfolded later.
 document.addEventListener("DOMContentLoaded", () => {
   for (const table of document.querySelectorAll(".pst-scrollable-table-container")) {
     table.tabIndex = 0;

@@ -31,7 +31,7 @@ def launch(playwright: Playwright) -> Browser:
 
 
 def open_page(page: Page, address: str) -> None:
-    """Load a page and wait until its maths is set."""
+    """Load a page and wait until its maths is typeset."""
     page.goto(address, timeout=120_000)
     page.evaluate(
         "async () => { await window.MathJax?.startup?.promise; await document.fonts.ready }"

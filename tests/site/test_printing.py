@@ -18,7 +18,7 @@ from queuebook import figures as fig
 from queuebook.figures.explorer import Explorer
 from queuebook.site import build, execution
 from queuebook.site.cache import cache_folder
-from queuebook.site.printing import log, outputs, tables, text, translator, typesetting
+from queuebook.site.printing import latex_errors, outputs, tables, text, translator, typesetting
 from tests.site.pages import ROOT
 
 TOC = """format: jb-book
@@ -267,13 +267,13 @@ def test_only_the_wide_column_of_a_wide_table_wraps():
 )
 def test_a_fault_in_the_log_is_traced_to_its_page(entry, fault):
     record = f"queuebook file: 04.md\nqueuebook file: 05.md\n{entry}\nqueuebook file: 06.md\n"
-    (found,) = log.faults(record, "x = y\n\\end{equation*}")
+    (found,) = latex_errors.faults(record, "x = y\n\\end{equation*}")
     assert re.match(f"05.md: .*{fault}", found)
 
 
 def test_what_does_not_show_is_no_fault():
     record = "Overfull \\hbox (1.5pt too wide) detected at line 1\nUnderfull \\hbox (badness 10000)"
-    assert log.faults(record, "x") == []
+    assert latex_errors.faults(record, "x") == []
 
 
 def test_a_latex_error_gives_its_cause_and_the_log(tmp_path, monkeypatch):

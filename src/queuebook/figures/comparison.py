@@ -31,7 +31,7 @@ def compare(
 
 
 def _decimal_places(half_width: float, exact: float) -> int:
-    """Enough to show two digits of the interval's half-width, and no false precision."""
+    """The decimal places that show two significant digits of the interval's half-width."""
     if not math.isfinite(half_width) or half_width <= 1e-9 * abs(exact):
         return 4
     return max(0, 1 - math.floor(math.log10(half_width)))

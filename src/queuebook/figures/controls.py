@@ -54,6 +54,6 @@ class Choice(Control):
 
 
 def _tidy(label: str, value: Any) -> float:
-    """Keep integers whole, and turn arange's 0.30000000000000004 into the 0.3 that is shown."""
+    """Keep an integer as an int. Round a float such as 0.30000000000000004 to 0.3."""
     number = finite(f"each value of {label!r}", value)
     return int(value) if hasattr(value, "__index__") else float(f"{number:.12g}")

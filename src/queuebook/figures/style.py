@@ -15,7 +15,7 @@ GREY = "#666666"
 INK = "#222222"
 PALE = "#E3F1FA"
 
-# Every figure has this width, so that lettering is one size on the page and legible on a phone.
+# Every figure has this width, so that all text in figures has one size, readable on a phone.
 WIDTH = 6.0
 
 STYLE = {
@@ -51,7 +51,7 @@ def use_book_style() -> None:
     if get_ipython() is not None and "inline" in plt.get_backend():
         from matplotlib_inline.backend_inline import set_matplotlib_formats
 
-        # The backend resets its formats when it first draws, so make it draw first.
+        # The backend resets its formats at the first figure, so make one before setting them.
         plt.close(plt.figure())
         # SVG is for the screen and PNG for print. Cropping would change the width.
         set_matplotlib_formats("svg", "png", bbox_inches=None)

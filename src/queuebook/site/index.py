@@ -1,4 +1,4 @@
-"""The index, made from the terms that the pages set in bold where they define them."""
+"""The index, made from the terms in bold. The book uses bold only where it defines a term."""
 
 from docutils import nodes
 from sphinx import addnodes

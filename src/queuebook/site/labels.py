@@ -1,4 +1,4 @@
-"""What each cross-reference and citation reads as outside the site, where Sphinx is not at hand."""
+"""The text of each cross-reference and citation, for notebooks, which Sphinx does not build."""
 
 import re
 from collections import Counter

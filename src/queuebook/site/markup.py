@@ -50,7 +50,7 @@ def _directive(match: re.Match[str], labels: Labels) -> str:
         heading = labels.target(label[1]).text + (f" ({title})" if title else "")
     else:
         raise ValueError(f"the directive {{{name}}} has no form in a plain notebook")
-    # A div, because Jupyter lets the ">" of a block quote leak into displayed maths.
+    # Not a block quote, because Jupyter would show its ">" signs inside displayed maths.
     style = "border-left: 4px solid #0072B2; padding-left: 1em; margin-bottom: 1em"
     return f'<div style="{style}">\n\n**{heading}**\n\n{body}\n\n</div>'
 

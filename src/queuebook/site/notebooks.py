@@ -45,7 +45,7 @@ def _cells(page: Path, labels: Labels) -> Iterator[NotebookNode]:
                 caption = plain_markdown(figure["caption"], page, labels)
                 yield new_markdown_cell(f"**{labels.target(figure['name']).text}.** {caption}")
             continue
-        # Splitting leaves text at the even places, and "start" or "end" between them.
+        # Splitting leaves text at the even indices, and "start" or "end" between them.
         for place, piece in enumerate(_GATE.split(cell.source)):
             if place % 2:
                 in_solution, summary = piece == "start", "Solution"

@@ -1,4 +1,4 @@
-"""The library reference, written from the docstrings into the page that asks for it."""
+"""The library reference, generated from docstrings and inserted in place of MARKER."""
 
 import inspect
 import re
@@ -10,7 +10,7 @@ from typing import Any
 from sphinx.application import Sphinx
 
 import queuebook
-from queuebook import models, simulation, traces
+from queuebook import figures, models, simulation, traces
 from queuebook.simulation import streams
 
 MARKER = "% the library reference goes here"
@@ -26,9 +26,6 @@ def insert_reference(_app: Sphinx, _name: str, source: list[str]) -> None:
 
 
 def _reference() -> Iterator[str]:
-    # Only this page needs matplotlib, which is slow to load.
-    from queuebook import figures
-
     simulator = [name for name in simulation.__all__ if name not in streams.__all__]
     sections = [
         ("Distributions", "qb", queuebook.distributions.__all__),
@@ -112,7 +109,7 @@ def _members(kind: type) -> Iterator[str]:
 
 
 def _parameters(function: Any) -> str:
-    """The signature without its annotations, which say less to a student than the names do."""
+    """The signature without type annotations, which would distract a student."""
     parameters = [
         parameter.replace(annotation=inspect.Parameter.empty)
         for parameter in inspect.signature(function).parameters.values()
@@ -123,7 +120,7 @@ def _parameters(function: Any) -> str:
 
 
 def _prose(text: str) -> str:
-    """Docstrings are plain text with `code`; keep Markdown from reading their formulas."""
+    """Escape Markdown's special characters outside `code`; add subscripts and chapter links."""
     pieces = " ".join(text.split()).split("`")
     for at in range(0, len(pieces), 2):
         escaped = re.sub(r"([\\*_<>\[\]{}$#|])", r"\\\1", pieces[at])

@@ -1,4 +1,4 @@
-"""`queuebook start`: the course as a folder of notebooks that belongs to the student."""
+"""`queuebook start`: writing the chapters and labs to a student's folder."""
 
 from pathlib import Path
 

@@ -1,4 +1,4 @@
-"""Paper does not fold: answers move to the end of their chapter, and hints lie open."""
+"""Folded content in print: answers move to the end of their chapter, and hints are shown."""
 
 import re
 from html import unescape
@@ -33,7 +33,7 @@ def _dropdowns(within: nodes.Element) -> list[Any]:
 
 
 def _open_hints(page: nodes.document) -> None:
-    """The labs fold their hints with HTML, which Jupyter shows too."""
+    """Replace each HTML <details> element, which the labs use for hints, with a box."""
     for opening in reversed(list(page.findall(nodes.raw))):
         if hint := _HINT.fullmatch(opening.astext().strip()):
             siblings = opening.parent.children

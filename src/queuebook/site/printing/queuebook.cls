@@ -18,7 +18,7 @@
 \setmonofont{DejaVuSansMono}[Path=./,Extension=.ttf,UprightFont=*,BoldFont=*-Bold,
   ItalicFont=*-Oblique,BoldItalicFont=*-Bold,HyphenChar=None,WordSpace={1,0,0},Scale=0.82]
 \newfontface\qb@symbols{DejaVuSans.ttf}[Path=./,Scale=0.82]
-% #2 in the current font if that has the character numbered #1.
+% Print #2, whose Unicode number is #1. Use a fallback font if the current font lacks it.
 \DeclareRobustCommand\qbglyph[2]{\iffontchar\font#1 #2\else{\qb@symbols#2}\fi}
 \tracinglostchars=2
 
@@ -77,7 +77,7 @@
   \addcontentsline{toc}{section}{\protect\numberline{#1}#2}%
   \markright{\qb@numbered{#1}{#2}}}
 \newcommand\qbsubsection[2]{\par\qb@room{4}\subsection*{#2}}
-% Start a new page unless #1 lines are left, but never part two headings.
+% Start a new page unless #1 lines are left, but never between two headings.
 \newcommand\qb@room[1]{\if@nobreak\else\Needspace{#1\baselineskip}\fi}
 
 \pagestyle{fancy}
@@ -134,7 +134,7 @@
   qb tinted/.style={qb,leftrule=2pt,colframe=#1,colback=#1!5,parbox=false}}
 \newcommand\qbtitle[2]{#1\qb@ifgiven{#2}{\enspace\textcolor{black}{#2}}}
 \newcommand\qb@title[2]{{\bfseries\raggedright\textcolor{#1}{#2}\par}\nobreak\vspace{-3pt}\@afterheading}
-% Name, colour, options. A box that is short by nature is kept whole.
+% Name, colour, options. Kinds of box that are always short do not break across pages.
 \newcommand\qb@newbox[3]{\newenvironment{#1}[1]
   {\begin{tcolorbox}[qb tinted=#2,#3]\qb@title{#2}{##1}}{\end{tcolorbox}}}
 \qb@newbox{qbgoals}{qbblue}{unbreakable}
@@ -166,7 +166,7 @@
 \newtcolorbox{qboutput}{qb,colback=white,colframe=black!30,leftrule=1pt,left=5pt,right=4pt,
   top=1pt,bottom=1pt,before skip=5pt,after skip=9pt plus 2pt,lines before break=3,
   before upper=\qb@listing}
-% Spaces of indentation, and the line.
+% Arguments: the number of spaces of indentation, and the line of code.
 \newcommand\qbline[2]{{\def\ {\kern\fontcharwd\font`x\relax}%
   \hangindent=\dimexpr\fontcharwd\font`x*(#1+4)\relax\strut#2\par}}
 \newcommand\qbwrap{\discretionary{}{\llap{\textcolor{qbgrey}{\qb@symbols↪\ }}}{\kern\fontcharwd\font`x}}

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 LINE = 86
 GAP = 2.5
 # A table with more rows than this may run on to the next page.
-MOST_UNBROKEN_ROWS = 14
+MAX_UNBROKEN_ROWS = 14
 _RAGGED = {"l": r"\raggedright", "c": r"\centering", "r": r"\raggedleft"}
 
 
@@ -28,7 +28,7 @@ def table(rows: Sequence[Sequence[Cell]], alignments: str, title: str = "") -> s
         for side, length in zip(alignments, lengths, strict=True)
     )
     head, *body = (" & ".join(cell.tex for cell in row) + r" \\" for row in rows)
-    name = "qblongtable" if len(body) > MOST_UNBROKEN_ROWS else "qbtable"
+    name = "qblongtable" if len(body) > MAX_UNBROKEN_ROWS else "qbtable"
     return "\n".join([rf"\{name}{{{title}}}{{{columns}}}{{{head}}}{{%", *body, "}\n"])
 
 

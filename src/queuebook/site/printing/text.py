@@ -6,9 +6,9 @@ import unicodedata
 from pygments.lexers import get_lexer_by_name
 from pygments.token import Comment, Generic, Keyword, Name, Number, Operator, String
 
-# The characters in a line of code, in the usual type and in the smallest.
+# How many characters fit on a line of code, at the normal font size and at the smallest.
 COLUMNS = 82
-MOST_COLUMNS = 100
+MAX_COLUMNS = 100
 
 _SPECIAL = {character: "\\" + character for character in "#$%&_{}"} | {
     "\\": r"\textbackslash{}",
@@ -35,7 +35,7 @@ _LETTER = re.compile(r".[\u0300-\u036f]*", re.DOTALL)
 
 
 def prose(text: str) -> str:
-    """Titles and outputs write their symbols in Unicode; set them as the formulas do."""
+    """Escape text. Greek letters, accents and indices in Unicode are typeset as maths."""
     tex = "".join(map(_prose_letter, _LETTER.findall(unicodedata.normalize("NFC", text))))
     return tex.replace("\n", " ")
 
@@ -55,7 +55,7 @@ def _prose_letter(letter: str) -> str:
 def _letter(letter: str) -> str:
     if letter in _SPECIAL:
         return _SPECIAL[letter]
-    # Latin letters are left bare, so that their words can be kerned and hyphenated.
+    # Latin letters get no command around them, so that TeX can kern and hyphenate words.
     if len(letter) == 1 and (letter < "\u0180" or letter in "–—‘’“”"):
         return letter
     return rf"\qbglyph{{{ord(letter[-1])}}}{{{letter}}}"
@@ -77,7 +77,7 @@ def code_lines(code: str, language: str, *, shrink: bool = False) -> str:
     code = code.expandtabs().strip("\n").rstrip()
     sources = code.split("\n")
     widest = max(map(len, sources))
-    columns = widest if shrink and COLUMNS < widest <= MOST_COLUMNS else COLUMNS
+    columns = widest if shrink and COLUMNS < widest <= MAX_COLUMNS else COLUMNS
     tex = [rf"\qbcolumns{{{columns}}}"] if columns > COLUMNS else []
     for at, (source, line) in enumerate(zip(sources, _coloured(code, language), strict=True), 1):
         if len(source) > columns:

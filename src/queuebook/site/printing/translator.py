@@ -1,7 +1,7 @@
 """One page of the site as LaTeX.
 
-Sphinx's own writer leaves the counting to LaTeX. This one prints the site's numbers, so the two
-cannot differ, and it knows only the markup that the book uses: anything else is reported.
+Sphinx's own writer lets LaTeX number things. This one prints the site's numbers, so the two
+cannot differ. It knows only the markup that the book uses, and warns about any other.
 """
 
 import re
@@ -72,7 +72,7 @@ class Translator:
         tex = ""
         for child in children:
             piece = self.tex(child)
-            # A formula belongs to the sentence before it, and cells that follow on share a box.
+            # No paragraph break before a formula. Consecutive code cells share one box.
             if piece.startswith(r"\begin{equation*}"):
                 tex = tex.rstrip() + "\n"
             elif piece.startswith(r"\begin{qbcode}") and tex.endswith("\\end{qbcode}\n"):
@@ -141,7 +141,7 @@ class Translator:
             return rf"\href{{{escaped}}}{{{text.breakable(words)}}}"
         page, _, anchor = address.partition("#")
         target = label(page or self.name, node.get("refid", anchor))
-        # Words such as "the cut" tell a reader who cannot click nothing of where to look.
+        # A link in words, such as "the cut", needs a page number on paper.
         is_worded = any("std-ref" in part["classes"] for part in node.findall(nodes.inline))
         if is_worded:
             return rf"\qbpagelink{{{target}}}{{{text.breakable(words)}}}"
@@ -189,7 +189,7 @@ class Translator:
         return f"\\qbpicture{{{node['file']}}}\n"
 
     def _figure(self, node: Any) -> str:
-        # The text around a solution's figure does not refer to it by number, so it stays put.
+        # A solution does not refer to its figure by number, so the figure must not float.
         is_fixed = any(above.get("name") == "qbsolution" for above in _ancestors(node))
         name = "qbfixedfigure" if is_fixed else "qbfigure"
         return self.environment(name, "", node, node.children)

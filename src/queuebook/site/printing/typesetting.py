@@ -1,11 +1,11 @@
-"""Running XeLaTeX until the page numbers settle."""
+"""Running XeLaTeX until the page numbers stop changing."""
 
 import os
 import shutil
 import subprocess
 from pathlib import Path
 
-from queuebook.site.printing import log
+from queuebook.site.printing import latex_errors
 
 PROGRAMS = ("xelatex", "xdvipdfmx", "makeindex", "kpsewhich")
 # One file from each package that a small installation of TeX lacks.
@@ -24,9 +24,9 @@ On Debian or Ubuntu, run
     sudo apt install --no-install-recommends texlive-xetex texlive-fonts-recommended \\
         fonts-texgyre fonts-texgyre-math librsvg2-bin
 Elsewhere, install TeX Live (https://tug.org/texlive) or MacTeX."""
-MOST_RUNS = 6
-# What one run hands to the next: labels, the contents and the index.
-_CARRIED = (".aux", ".toc", ".ind")
+MAX_RUNS = 6
+# One run writes these and the next reads them: the labels, the contents and the index.
+_AUXILIARY_FILES = (".aux", ".toc", ".ind")
 
 
 def require_tex() -> None:
@@ -42,38 +42,36 @@ def require_tex() -> None:
 
 def typeset(source: Path) -> Path:
     """Return the PDF, which is beside `source`, or raise a ValueError that says what is wrong."""
-    pdf, record = source.with_suffix(".pdf"), source.with_suffix(".log")
+    pdf, log = source.with_suffix(".pdf"), source.with_suffix(".log")
     try:
-        _settle(source)
+        _run_until_stable(source)
     except BaseException:
-        # A run that was cut short leaves files that would stop the next one.
-        for suffix in _CARRIED:
+        # An interrupted run leaves incomplete files, which would make the next run fail.
+        for suffix in _AUXILIARY_FILES:
             source.with_suffix(suffix).unlink(missing_ok=True)
         raise
     _require(["xdvipdfmx", "-q", "-E", source.with_suffix(".xdv").name], source.parent)
-    if faults := log.faults(_read(record), _read(source)):
+    if faults := latex_errors.faults(_read(log), _read(source)):
         listed = "\n".join(f"  {fault}" for fault in faults)
-        raise ValueError(
-            f"the pages have faults:\n{listed}\nSee them in {pdf}\nThe log is {record}"
-        )
+        raise ValueError(f"the pages have faults:\n{listed}\nSee them in {pdf}\nThe log is {log}")
     return pdf
 
 
-def _settle(source: Path) -> None:
-    record = source.with_suffix(".log")
+def _run_until_stable(source: Path) -> None:
+    log = source.with_suffix(".log")
     options = ["-no-pdf", "-interaction=nonstopmode", "-halt-on-error", "-file-line-error"]
-    for run in range(1, MOST_RUNS + 1):
+    for run in range(1, MAX_RUNS + 1):
         print(f"typesetting, run {run}", flush=True)
-        before = [_read(source.with_suffix(suffix)) for suffix in _CARRIED]
-        record.unlink(missing_ok=True)
+        before = [_read(source.with_suffix(suffix)) for suffix in _AUXILIARY_FILES]
+        log.unlink(missing_ok=True)
         result = _run(["xelatex", *options, source.name], source.parent)
         if result.returncode:
-            cause = log.first_error(_read(record) or result.stdout)
-            raise ValueError(f"LaTeX stopped.\n{cause}\nThe log is {record}")
+            cause = latex_errors.first_error(_read(log) or result.stdout)
+            raise ValueError(f"LaTeX stopped.\n{cause}\nThe log is {log}")
         _require(["makeindex", "-q", source.with_suffix(".idx").name], source.parent)
-        if before == [_read(source.with_suffix(suffix)) for suffix in _CARRIED]:
+        if before == [_read(source.with_suffix(suffix)) for suffix in _AUXILIARY_FILES]:
             return
-    raise ValueError(f"page numbers still moved after {MOST_RUNS} runs. The log is {record}")
+    raise ValueError(f"page numbers still moved after {MAX_RUNS} runs. The log is {log}")
 
 
 def _require(command: list[str], folder: Path) -> None:

@@ -1,10 +1,10 @@
-"""Reading LaTeX's log for what would spoil a page without stopping the run."""
+"""Finding errors, and warnings that mean a faulty page, in LaTeX's log."""
 
 import re
 from collections.abc import Iterator, Sequence
 
-# Less than this, in points, does not show beside the margin.
-MOST_OVERHANG = 3.0
+# In points. A reader does not notice a box that enters the margin by less than this.
+MAX_OVERHANG = 3.0
 
 _FILE = re.compile(r"queuebook file: (.+)")
 _OVERFULL = re.compile(r"Overfull \\[hv]box \(([\d.]+)pt too (wide|high)\)")
@@ -23,7 +23,7 @@ def faults(log: str, source: str) -> list[str]:
     for file, entry in _entries(log):
         if fault := _FAULT.search(entry):
             found.append(f"{file}: {fault[0]}")
-        elif (box := _OVERFULL.match(entry)) and float(box[1]) > MOST_OVERHANG:
+        elif (box := _OVERFULL.match(entry)) and float(box[1]) > MAX_OVERHANG:
             found.append(f"{file}: {float(box[1]):.0f} pt too {box[2]}{_quote(entry, lines)}")
     return list(dict.fromkeys(found))
 
