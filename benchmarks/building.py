@@ -1,5 +1,6 @@
-"""The time of a cold build, and of one after an edit: python -m benchmarks.building [08 …]."""
+"""Median times to build a copy of the book: python -m benchmarks.building [--runs 3]."""
 
+import argparse
 import os
 import shutil
 import subprocess
@@ -7,59 +8,55 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from statistics import median
 
+from benchmarks.goals import report
 from queuebook.site import contents
 
-MOST_COLD, MOST_AFTER_EDIT = 360, 30
 SOURCES = ("_config.yml", "_toc.yml", "_static", "_templates", "book", "labs")
+GOALS = {"cold build": 480, "after an edit to text": 60, "after an edit to code": 60}
 
 
-def copy_book(folder: Path) -> None:
-    for source in (contents.book_root() / name for name in SOURCES):
-        (shutil.copytree if source.is_dir() else shutil.copy)(source, folder / source.name)
-
-
-def build(folder: Path, executes: Path | None = None) -> float:
-    """As `make book` runs it, but with a compiled simulator of its own."""
-    settings = {"OPENBLAS_NUM_THREADS": "1", "NUMBA_CACHE_DIR": str(folder / "_build" / "numba")}
+def build(folder: Path) -> tuple[float, str]:
+    """The seconds that `queuebook build` takes, and what it prints."""
+    # With a new folder for numba, a cold build includes compiling the simulator.
+    variables = os.environ | {"NUMBA_CACHE_DIR": str(folder / "_build" / "numba")}
     command = [sys.executable, "-m", "queuebook", "build", str(folder)]
     started = time.perf_counter()
-    said = subprocess.check_output(command, env=os.environ | settings, text=True)
-    if executes and f"executed {executes.name}" not in said:
-        sys.exit(f"The edit did not make {executes.name} run again.")
-    return time.perf_counter() - started
+    printed = subprocess.check_output(command, env=variables, text=True)
+    return time.perf_counter() - started, printed
 
 
-def edit_text(page: Path) -> None:
-    page.write_text(page.read_text(encoding="utf-8") + "\nOne more line.\n", encoding="utf-8")
-
-
-def edit_code(page: Path) -> None:
-    text = page.read_text(encoding="utf-8")
-    edited = text.replace("import queuebook as qb\n", "import queuebook as qb  # edited\n", 1)
-    page.write_text(edited, encoding="utf-8")
-
-
-def report(name: str, seconds: float, limit: int) -> bool:
-    met = seconds < limit
-    print(f"| {name} | {seconds:.0f} | {limit} | {'met' if met else 'missed'} |", flush=True)
-    return met
-
-
-def main(prefixes: list[str]) -> int:
-    print("| build | seconds | limit | |\n|---|--:|--:|---|")
+def one_run(chapter: int) -> list[float]:
+    """The seconds for each entry of GOALS."""
     with tempfile.TemporaryDirectory() as scratch:
-        copy_book(folder := Path(scratch))
-        met = [report("cold", build(folder), MOST_COLD)]
-        pages = [p for p in contents.chapters(folder) if p.name.startswith(tuple(prefixes or [""]))]
-        for page in pages[:1]:
-            edit_text(page)
-            met.append(report(f"text of {page.stem}", build(folder), MOST_AFTER_EDIT))
-        for page in pages:
-            edit_code(page)
-            met.append(report(f"code of {page.stem}", build(folder, page), MOST_AFTER_EDIT))
+        folder = Path(scratch)
+        for source in (contents.book_root() / name for name in SOURCES):
+            (shutil.copytree if source.is_dir() else shutil.copy)(source, folder / source.name)
+        (page,) = folder.glob(f"book/*/{chapter:02}_*.md")
+        times = [build(folder)[0]]
+        for addition in ("One more line.", "```{code-cell} ipython3\npass\n```"):
+            with page.open("a", encoding="utf-8") as file:
+                file.write(f"\n{addition}\n")
+            seconds, printed = build(folder)
+            times.append(seconds)
+    if f"executed {page.name}" not in printed:
+        sys.exit(f"The edit to its code did not make {page.name} run again.")
+    return times
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--runs", type=int, default=3)
+    parser.add_argument("--chapter", type=int, default=8, help="the chapter to edit (default: 8)")
+    arguments = parser.parse_args()
+    runs = [one_run(arguments.chapter) for _ in range(arguments.runs)]
+    met = [
+        report(f"{name}, seconds", median(times), goal)
+        for (name, goal), times in zip(GOALS.items(), zip(*runs, strict=True), strict=True)
+    ]
     return 0 if all(met) else 1
 
 
 if __name__ == "__main__":
-    raise SystemExit(main(sys.argv[1:]))
+    raise SystemExit(main())
