@@ -1,54 +1,54 @@
-"""The limits on each chapter: python -m benchmarks.book. Needs a built site."""
+"""What a reader waits for: python -m benchmarks.book [08 …]. Needs a built site."""
 
 import gzip
+import json
 import sys
 from pathlib import Path
+from statistics import median
 from urllib.parse import urlsplit
 from urllib.request import url2pathname
 
 from nbformat.v4 import new_code_cell
 from playwright.sync_api import Browser, sync_playwright
 
+from benchmarks.goals import report
 from queuebook.site import contents
-from queuebook.site.execution import execute, static_sliders
+from queuebook.site.execution import execute
 from queuebook.site.notebooks import read_page
 from tools import browser as chromium
 
 ROOT = contents.book_root()
-MOST_SECONDS, MOST_MEGABYTES, MOST_REDRAW = 30, 1.5, 0.3
+MAX_MEGABYTES, MAX_REDRAW_SECONDS = 1.5, 0.5
 
-# A live slider calls Explorer.frame, as the build does for every frame but the default.
-TIME_FRAMES = """
-import time as _time
-from queuebook.figures.explorer import Explorer as _Explorer
-from queuebook.collector import collector_paused as _collector_paused
-_redraws, _frame = [0.0], _Explorer.frame
-def _timed(self, positions, for_print=False):
-    with _collector_paused():
-        started = _time.perf_counter()
-        frame = _frame(self, positions, for_print=for_print)
-        if not for_print:
-            _redraws.append(_time.perf_counter() - started)
-    return frame
-_Explorer.frame = _timed
+FIRST_CELL = """
+import ipywidgets
+all_widgets = []
+ipywidgets.Widget.on_widget_constructed(all_widgets.append)
+"""
+LAST_CELL = """
+import json, statistics, time
+medians = []
+for control in [widget for widget in all_widgets if hasattr(widget, "options")]:
+    times = []
+    for _ in control.options:
+        started = time.perf_counter()
+        control.index = (control.index + 1) % len(control.options)
+        times.append(time.perf_counter() - started)
+    medians.append(statistics.median(times))
+print(json.dumps(medians))
 """
 
 
-def timings(page: Path) -> tuple[float, float]:
-    """Seconds to execute with every frame, kernel start included, and for the slowest frame."""
+def redraw_seconds(page: Path) -> list[float]:
+    """For each control, under a kernel, the median time of a redraw over all its positions."""
     notebook = read_page(page)
-    notebook.cells = [
-        new_code_cell(TIME_FRAMES),
-        *notebook.cells,
-        new_code_cell("print(max(_redraws))"),
-    ]
-    with static_sliders():
-        notebook, seconds = execute(notebook, page.name)
-    return seconds, float(notebook.cells[-1].outputs[0].text)
+    notebook.cells = [new_code_cell(FIRST_CELL), *notebook.cells, new_code_cell(LAST_CELL)]
+    notebook, _ = execute(notebook, page.name)
+    return json.loads(notebook.cells[-1].outputs[-1].text)
 
 
 def megabytes(browser: Browser, page: Path) -> float:
-    """The gzipped size of every file that the unfolded page asks for."""
+    """The gzipped size of all the files that the unfolded page loads."""
     tab, addresses = browser.new_page(), set()
     tab.on("request", lambda request: addresses.add(request.url))
     built = ROOT / "_build" / "html" / page.relative_to(ROOT).with_suffix(".html")
@@ -61,22 +61,20 @@ def megabytes(browser: Browser, page: Path) -> float:
 
 
 def main(prefixes: list[str]) -> int:
-    pages = [p for p in contents.notebook_pages(ROOT) if p.name.startswith(tuple(prefixes or [""]))]
+    pages = [p for p in contents.chapters(ROOT) if p.name.startswith(tuple(prefixes or [""]))]
     with sync_playwright() as playwright:
         browser = chromium.launch(playwright)
-        sizes = [megabytes(browser, page) for page in pages]
-    print("| page | executes (s) | gzipped (MB) | slowest redraw (s) | limits |")
-    print("|---|--:|--:|--:|---|")
-    missed = False
-    for page, size in zip(pages, sizes, strict=True):
-        seconds, redraw = timings(page)
-        met = seconds < MOST_SECONDS and size < MOST_MEGABYTES and redraw < MOST_REDRAW
-        missed |= not met
-        verdict = "met" if met else "missed"
-        print(
-            f"| {page.stem} | {seconds:.1f} | {size:.2f} | {redraw:.2f} | {verdict} |", flush=True
-        )
-    return int(missed)
+        sizes = [(megabytes(browser, page), page.stem) for page in pages]
+    redraws = [(seconds, page.stem) for page in pages for seconds in redraw_seconds(page)]
+    met = []
+    for name, figures, goal in [
+        ("MB of a gzipped page", sizes, MAX_MEGABYTES),
+        ("seconds to redraw a live slider", redraws, MAX_REDRAW_SECONDS),
+    ]:
+        largest, chapter = max(figures)
+        met.append(report(f"{name}, median", median(figure for figure, _ in figures), goal))
+        met.append(report(f"{name}, largest ({chapter})", largest, goal))
+    return 0 if all(met) else 1
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Build one page and photograph it: python -m tools.preview 08 [--phone] [--dark]."""
+"""Build one page and take screenshots of it: python -m tools.preview 08 [--phone] [--dark]."""
 
 import argparse
 import contextlib
@@ -12,29 +12,29 @@ from PIL import Image
 from playwright.sync_api import Page, sync_playwright
 
 from queuebook.site import contents
-from queuebook.site.build import run_sphinx
-from queuebook.site.cache import cache_folder
+from queuebook.site.build import run_jupyter_book
 from tools import browser
 
 ROOT = contents.book_root()
+PAGES = [*sorted(ROOT.glob("book/**/*.md")), *contents.labs(ROOT)]
 STRIP_HEIGHT = 1900
 
 
 def build_page(page: Path, build: Path) -> list[str]:
     """Execute this page alone, build it among the others, and return the warnings about it."""
-    cache = cache_folder(build)
-    executed = [page] if page in contents.executed_pages(ROOT) else []
+    others = [other.name for other in PAGES if other != page]
+    settings = {"nb_execution_excludepatterns": others}
     log = io.StringIO()
     page.touch()  # Sphinx repeats a page's warnings only if it reads the page again.
     with contextlib.redirect_stderr(log):
-        status = run_sphinx(ROOT, build / "html", cache, executed, filenames=[str(page)])
+        status = run_jupyter_book(ROOT, build / "html", settings, filenames=[str(page)])
     if status:
         raise SystemExit(log.getvalue())
     lines = re.sub(r"\x1b\[[\d;]*m", "", log.getvalue()).splitlines()
     return [line for line in lines if page.stem in line]
 
 
-def photograph(tab: Page, folder: Path, columns: int) -> None:
+def take_screenshots(tab: Page, folder: Path, columns: int) -> None:
     """The unfolded page in strips, then each explorer with every control at each of its ends."""
     browser.unfold(tab)
     floating = ".bd-header-article, #pst-back-to-top, .skip-link"
@@ -69,8 +69,7 @@ def main() -> None:
     parser.add_argument("--phone", action="store_true")
     parser.add_argument("--dark", action="store_true")
     arguments = parser.parse_args()
-    pages = [*ROOT.glob("book/**/*.md"), *contents.labs(ROOT)]
-    found = [page for page in pages if page.name.startswith(arguments.page)]
+    found = [page for page in PAGES if page.name.startswith(arguments.page)]
     if len(found) != 1:
         raise SystemExit(f"{len(found)} pages have a name that starts with {arguments.page!r}")
     (page,) = found
@@ -92,7 +91,7 @@ def main() -> None:
         tab.set_default_timeout(120_000)
         browser.open_page(tab, address)
         problems += [f"maths: {text}" for text in tab.locator("mjx-merror").all_inner_texts()]
-        photograph(tab, shots, columns=4 if arguments.phone else 2)
+        take_screenshots(tab, shots, columns=4 if arguments.phone else 2)
     print(address, *sorted(shots.iterdir()), sep="\n")
     if problems:
         raise SystemExit("\n".join(problems))

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from queuebook import __version__
-from queuebook.collector import collector_paused
 from queuebook.course.command import add_grade_arguments, run_grade
 from queuebook.extras import MissingExtraError, require
 
@@ -67,8 +66,6 @@ def _start(arguments: argparse.Namespace) -> int:
     return 0
 
 
-# Sphinx's millions of objects live to the end, and searching them takes seconds.
-@collector_paused(then_freeze=True)
 def _build(arguments: argparse.Namespace) -> int:
     require("jupyter_book", "jupytext", "sphinx_proof", "sphinx_exercise", extra="book")
     from queuebook.site.build import build_pdf, build_site

@@ -10,8 +10,8 @@ import pytest
 
 from queuebook.figures import Choice, Slider, explore
 from queuebook.figures.explorer import Explorer
+from queuebook.figures.explorer_display import mime_bundle
 from queuebook.figures.explorer_widget import live_widget
-from queuebook.site.execution import static_sliders
 
 
 def line(slope, shape=1):
@@ -76,8 +76,7 @@ def test_a_failing_live_frame_says_so_and_recovers():
 
 def test_static_form_holds_every_frame_in_order():
     explorer = make()
-    with static_sliders():
-        forms = explorer.outputs()
+    forms = mime_bundle(explorer, static=True)
     assert set(forms) == {"text/html", "text/plain", "image/png"}
     data = json.loads(re.search(r"<script[^>]*>(.*?)</script>", forms["text/html"])[1])
     pictures = ["<".join(data["tags"][tag] for tag in tags) for tags in data["pictures"]]
@@ -87,15 +86,15 @@ def test_static_form_holds_every_frame_in_order():
 
 
 def test_print_and_plain_text_get_the_default_frame():
-    forms = make().outputs()
+    forms = mime_bundle(make(), static=False)
     assert "application/vnd.jupyter.widget-view+json" in forms
     assert base64.b64decode(forms["image/png"]).startswith(b"\x89PNG")
     assert forms["text/plain"].startswith("[Slope: 2; Shape: straight] slope 2")
 
 
 def test_an_error_in_any_static_frame_is_raised_with_its_settings():
-    with static_sliders(), pytest.raises(ZeroDivisionError) as caught:
-        make(fails_at_three).outputs()
+    with pytest.raises(ZeroDivisionError) as caught:
+        mime_bundle(make(fails_at_three), static=True)
     assert caught.value.__notes__ == ["in the frame with Slope: 3; Shape: straight"]
     assert plt.get_fignums() == []
 

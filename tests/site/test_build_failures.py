@@ -2,24 +2,7 @@
 
 import pytest
 
-from tests.site.small_book import build, read_chapter, write_chapter
-
-EXPLORER = """```{code-cell} ipython3
-import matplotlib.pyplot as plt
-from queuebook import figures as fig
-
-@fig.explore("A point.", load=fig.Slider("Load", [0.5, 1]))
-def draw(load):
-    plt.plot(1 / (LIMIT - load))
-```
-"""
-
-
-def test_a_sound_chapter_builds_under_its_own_number(tmp_path):
-    write_chapter(tmp_path, EXPLORER.replace("LIMIT", "2"))
-    result = build(tmp_path)
-    assert result.returncode == 0, result.stderr
-    assert '<span class="section-number">5. </span>A chapter' in read_chapter(tmp_path)
+from tests.site.small_book import EXPLORER, JUPYTER_BOOK, build, write_chapter
 
 
 @pytest.mark.parametrize(
@@ -38,8 +21,17 @@ def test_a_faulty_cell_fails_the_build(tmp_path, body, cause):
     assert "report" not in result.stderr, "Sphinx took the chapter's fault for its own"
 
 
+def test_a_faulty_cell_fails_plain_jupyter_book_too(tmp_path):
+    write_chapter(tmp_path, EXPLORER.replace("LIMIT", "1"))
+    result = build(tmp_path, JUPYTER_BOOK)
+    assert result.returncode == 1
+    assert "a cell of 05_small.md failed" in result.stderr
+
+
 def test_a_broken_reference_fails_the_build_every_time(tmp_path):
     write_chapter(tmp_path, "See {chapter}`99`.\n")
+    # Plain Jupyter Book only warns. Its saved pages must not hide the warning afterwards.
+    assert build(tmp_path, JUPYTER_BOOK).returncode == 0
     for _ in range(2):
         result = build(tmp_path)
         assert result.returncode == 1

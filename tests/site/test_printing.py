@@ -16,7 +16,8 @@ from nbformat.v4 import new_output
 from queuebook import cli
 from queuebook import figures as fig
 from queuebook.figures.explorer import Explorer
-from queuebook.site import build, execution
+from queuebook.figures.explorer_display import mime_bundle
+from queuebook.site import build
 from queuebook.site.cache import cache_folder
 from queuebook.site.printing import latex_errors, outputs, tables, text, translator, typesetting
 from tests.site.pages import ROOT
@@ -117,9 +118,8 @@ def write_book(folder, pages):
 
 def store_outputs(folder):
     """Put the library's real outputs in the site's cache. The cells themselves cannot run."""
-    with execution.static_sliders():
-        slider = fig.Slider("Load [erlangs]", [1, 2], default=2)
-        explorer = Explorer(draw, "One point.", {"load": slider}).outputs()
+    slider = fig.Slider("Load [erlangs]", [1, 2], default=2)
+    explorer = mime_bundle(Explorer(draw, "One point.", {"load": slider}), static=True)
     table = fig.Table(["ρ", "change"], [("50%", -0.25)], title="Results")
     # A verdict has sentences above its table, and pandas has a style sheet there.
     above = "<div><style>td { top: 0 }</style><p>Not Poisson.<br>Gaps vary.</p>"

@@ -1,54 +1,29 @@
-"""The shortcuts of a build after an edit give what a cold build would."""
-
-import sys
+"""A build after an edit gives what a cold build would."""
 
 import nbformat
-import pytest
-from jupyter_cache import get_cache
-from nbformat.v4 import new_code_cell, new_notebook
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
-from queuebook.site import cache, execution
 from tests.site.small_book import build, read_chapter, write_chapter
 
-needs_fork = pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks a kernel")
 
-EXPLORER = """
-import warnings
-import matplotlib.pyplot as plt
-from queuebook import figures as fig
-
-height = 1
-
-@fig.explore("A line.", load=fig.Slider("Load", [0.25, 0.5, 1]))
-def draw(load):
-    plt.plot([0, height * load])
-    ALSO
-    return f"Height {height * load}."
-"""
+def cell(code):
+    return f"```{{code-cell}} ipython3\n{code}\n```\n"
 
 
-def outputs(execute, also="pass"):
-    cells = [new_code_cell(EXPLORER.replace("ALSO", also)), new_code_cell("height = 2\nheight")]
-    with execution.static_sliders():
-        notebook, _ = execute(new_notebook(cells=cells), "page")
-    return [cell.outputs for cell in notebook.cells]
+def test_an_edit_executes_and_writes_only_what_it_must(tmp_path):
+    write_chapter(tmp_path, cell("6 * 7"))
+    write_chapter(tmp_path, "$$\nx = 1\n$$ (eq-x)\n\n" + cell("1"), "06_other")
+    assert build(tmp_path).stdout.count("executed") == 2
+    other = tmp_path / "_build/html/book/part/06_other.html"
+    written = other.stat().st_mtime_ns
 
-
-@needs_fork
-def test_frames_drawn_on_a_spare_core_are_the_same_and_need_no_second_run(monkeypatch):
-    plain, runs = execution.execute, []
-    monkeypatch.setattr(execution, "execute", lambda *given: runs.append(given) or plain(*given))
-    found = outputs(execution.execute_on_two_cores)
-    assert len(runs) == 1
-    assert found == outputs(plain)
-    assert "Height 1." in found[0][0].data["text/html"]
-
-
-@needs_fork
-def test_a_warning_from_a_frame_on_a_spare_core_is_not_lost():
-    found = outputs(execution.execute_on_two_cores, "load == 1 and warnings.warn('careful')")
-    assert found[0][0].name == "stderr"
-    assert "UserWarning: careful" in found[0][0].text
+    write_chapter(tmp_path, cell("1 / 0"))
+    assert build(tmp_path).returncode == 1
+    write_chapter(tmp_path, cell("6 * 7") + "\nMore words.\n")
+    assert "executed 0" not in build(tmp_path).stdout
+    assert "More words." in read_chapter(tmp_path)
+    assert ">42\n" in read_chapter(tmp_path)
+    assert other.stat().st_mtime_ns == written
 
 
 def test_pages_that_cite_or_quote_an_edited_chapter_follow_it(tmp_path):
@@ -76,13 +51,16 @@ def test_an_edit_to_a_style_sheet_alone_reaches_the_site(tmp_path):
 
 
 def test_a_labs_outputs_follow_its_tags(tmp_path):
-    page, lab = tmp_path / "lab.ipynb", new_notebook(cells=[new_code_cell("1"), new_code_cell("2")])
+    write_chapter(tmp_path, "Words.\n")
+    (tmp_path / "labs").mkdir()
+    cells = [new_code_cell("print('first' * 2)"), new_code_cell("print('second' * 2)")]
+    lab = new_notebook(cells=[new_markdown_cell("# A lab"), *cells])
     lab.metadata.kernelspec = {"name": "python3", "display_name": "Python 3", "language": "python"}
+    lab.metadata.language_info = {"name": "python"}
     for shown in ([True, False], [False, True]):
-        for cell, is_shown in zip(lab.cells, shown, strict=True):
-            cell.metadata.tags = ["show-output"] * is_shown
-        nbformat.write(lab, page)
-        with cache.filling([page], tmp_path / "executed"):
-            cache.wait_for(page)
-        _, stored = get_cache(tmp_path / "executed").merge_match_into_notebook(lab)
-        assert [bool(cell.outputs) for cell in stored.cells] == shown
+        for code, is_shown in zip(lab.cells[1:], shown, strict=True):
+            code.metadata.tags = ["show-output"] * is_shown
+        nbformat.write(lab, tmp_path / "labs" / "lab01_small.ipynb")
+        assert build(tmp_path).returncode == 0
+        page = (tmp_path / "_build/html/labs/lab01_small.html").read_text(encoding="utf-8")
+        assert ["firstfirst" in page, "secondsecond" in page] == shown

@@ -2,7 +2,7 @@
 
 from queuebook.figures.comparison import compare
 from queuebook.figures.controls import Choice, Slider
-from queuebook.figures.explorer import explore
+from queuebook.figures.explorer_display import explore
 from queuebook.figures.plots import plot_estimates, plot_path, plot_timeline
 from queuebook.figures.sketches import Sketch, queue_sketch
 from queuebook.figures.states import birth_death_diagram, state_diagram

@@ -3,28 +3,25 @@
 import itertools
 import json
 from html import escape
-from typing import TYPE_CHECKING
 
 from queuebook.figures.controls import Choice, Control
+from queuebook.figures.explorer import Explorer
 from queuebook.figures.frames import Frame, pack
 
-if TYPE_CHECKING:
-    from queuebook.figures.explorer import Explorer
 
-
-def static_html(explorer: "Explorer", first: Frame) -> str:
-    """The markup has no ids or names, so explorers on one page cannot reach each other."""
+def static_html(explorer: Explorer, first: Frame) -> str:
+    """The markup has no ids or names, so explorers on one page cannot affect each other."""
     grid = itertools.product(*(range(len(control._texts)) for control in explorer.controls))
     frames = [first if at == explorer.start else explorer.frame(at) for at in grid]
     data = pack(frames) | {"texts": [control._texts for control in explorer.controls]}
     # "<" would let a readout close the script element.
     payload = json.dumps(data, separators=(",", ":"), ensure_ascii=False).replace("<", "\\u003c")
-    caption = escape(explorer.caption)
+    caption, settings = escape(explorer.caption), escape(explorer.settings(explorer.start))
     return (
         '<figure class="qb-explorer tex2jax_ignore mathjax_ignore">'
         f'<div class="qb-controls">{"".join(map(_control, explorer.controls))}</div>'
         f'<div class="qb-still"><img src="{first.data_url}" alt="{caption}">'
-        f"<p>{escape(explorer.settings(explorer.start))}. {escape(first.readout)}</p></div>"
+        f"<p><span>{settings}</span>. <span>{escape(first.readout)}</span></p></div>"
         f"<figcaption>{caption}</figcaption>"
         f'<script type="application/json">{payload}</script>'
         "</figure>"

@@ -1,19 +1,15 @@
 """An explorer under a kernel: ipywidgets that redraw the picture when they move."""
 
 from html import escape
-from typing import TYPE_CHECKING
 
 import ipywidgets
 
-from queuebook.collector import collector_paused
 from queuebook.figures.controls import Choice, Control
+from queuebook.figures.explorer import Explorer
 from queuebook.figures.frames import Frame
 
-if TYPE_CHECKING:
-    from queuebook.figures.explorer import Explorer
 
-
-def live_widget(explorer: "Explorer", first: Frame) -> ipywidgets.VBox:
+def live_widget(explorer: Explorer, first: Frame) -> ipywidgets.VBox:
     fields = [_field(control) for control in explorer.controls]
     caption = escape(explorer.caption)
 
@@ -25,12 +21,11 @@ def live_widget(explorer: "Explorer", first: Frame) -> ipywidgets.VBox:
 
     picture = ipywidgets.HTML(markup(first))
 
-    @collector_paused()
     def redraw(_change: object) -> None:
         try:
             picture.value = markup(explorer.frame([field.index for field in fields]))
         except Exception as error:
-            # Jupyter hides errors in callbacks, and the old picture would pass for the new one.
+            # Jupyter hides errors in callbacks, so the old picture would silently stay.
             message = escape(f"{type(error).__name__}: {error}")
             picture.value = f'<p role="alert">This frame failed. {message}</p>'
 

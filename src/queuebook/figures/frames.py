@@ -9,29 +9,20 @@ from typing import Any
 
 import matplotlib.pyplot as plt
 
-from queuebook.collector import collector_paused
-from queuebook.figures.layout import Layouts
-
 
 @dataclass(frozen=True)
 class Frame:
     svg: str
     readout: str
-    png: bytes | None = None
+    png: bytes  # Empty unless it was asked for.
 
     @property
     def data_url(self) -> str:
         return "data:image/svg+xml;base64," + base64.b64encode(self.svg.encode()).decode()
 
 
-# A figure is so many objects that it sets off a full collection, which can wait.
-@collector_paused()
 def draw_frame(
-    draw: Callable[..., object],
-    arguments: Mapping[str, Any],
-    layouts: Layouts,
-    *,
-    for_print: bool = False,
+    draw: Callable[..., object], arguments: Mapping[str, Any], *, with_png: bool = False
 ) -> Frame:
     """Call `draw`, and capture the one figure that it makes and the text that it returns."""
     already_open = set(plt.get_fignums())
@@ -48,21 +39,20 @@ def draw_frame(
                 f"an explorer's function returns text or nothing, not a {type(readout).__name__}"
             )
         figure = plt.figure(made.pop())
-        layouts.apply(figure, for_print=for_print)
         svg, png = io.StringIO(), io.BytesIO()
         # A fixed salt gives the same ids in every frame, so that frames share their tags.
         with plt.rc_context({"svg.hashsalt": "queuebook"}):
             figure.savefig(svg, format="svg")
-        if for_print:
+        if with_png:
             figure.savefig(png, format="png", dpi=200)
-        return Frame(_compact(svg.getvalue()), readout or "", png.getvalue() or None)
+        return Frame(_compact(svg.getvalue()), readout or "", png.getvalue())
     finally:
         for number in set(plt.get_fignums()) - already_open:
             plt.close(number)
 
 
 def _compact(svg: str) -> str:
-    """Drop what does not change the picture: metadata, group names, spaces, far decimals."""
+    """Drop what does not change the picture: metadata, group names, spaces, extra decimals."""
     svg = svg[svg.index("<svg") :]
     svg = re.sub(r"<metadata>.*?</metadata>|<!--.*?-->", "", svg, flags=re.DOTALL)
     svg = re.sub(r'<g id="[^"]*"', "<g", svg)

@@ -1,14 +1,14 @@
-"""`queuebook build`: execute the chapters, and run Jupyter Book with warnings as errors."""
+"""`queuebook build`: run Jupyter Book with warnings as errors."""
 
 import shutil
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-import yaml
+from jupyter_book.sphinx import build_sphinx
 
-from queuebook.site import cache, contents
+from queuebook.site import contents
 from queuebook.site.printing import typesetting
+from queuebook.site.printing.builder import SOURCE
 
 
 def build_site(folder: Path) -> Path:
@@ -22,16 +22,14 @@ def build_pdf(folder: Path) -> Path:
     """Build `folder`/_build/queuebook.pdf, and return it."""
     typesetting.require_tex()
     pdf = folder.resolve() / "_build" / "queuebook.pdf"
-    # After a failure, an earlier edition must not pass for this one.
+    # If this build fails, no older PDF must be mistaken for its result.
     pdf.unlink(missing_ok=True)
     return typesetting.typeset(write_latex(folder)).replace(pdf)
 
 
 def write_latex(folder: Path) -> Path:
-    from queuebook.site.printing.builder import SOURCE
-
     folder = folder.resolve()
-    # Sphinx keeps its doctrees beside its output, so one level down they are not the site's.
+    # Sphinx keeps parsed pages beside its output. The extra folder separates them from the site's.
     output = folder / "_build" / "print" / "latex"
     _build(folder, "print", output)
     return output / SOURCE
@@ -39,41 +37,31 @@ def write_latex(folder: Path) -> Path:
 
 def _build(folder: Path, builder: str, output: Path) -> None:
     root = folder if contents.holds_book(folder) else contents.book_root()
-    outputs = cache.cache_folder(folder / "_build")
-    pages = contents.executed_pages(root)
-    if run_sphinx(
-        root, output, outputs, pages, builder=builder, warningiserror=True, keep_going=True
-    ):
-        # Sphinx warns of a page only when it reads it, so a second build would pass.
+    settings = {"nb_execution_cache_path": str(folder / "_build"), "queuebook_strict": True}
+    failure = run_jupyter_book(
+        root, output, settings, builder=builder, warningiserror=True, keep_going=True
+    )
+    if failure:
+        # Sphinx warns about a page only when it reads it, so a second build would pass.
         shutil.rmtree(output.parent / ".doctrees", ignore_errors=True)
+        if isinstance(failure, KeyboardInterrupt):
+            raise failure
         product = "site" if builder == "html" else "printed book"
         raise ValueError(f"the {product} did not build cleanly; the causes are listed above")
 
 
-def run_sphinx(
-    root: Path, output: Path, outputs: Path, executed: Sequence[Path], **options: Any
-) -> object:
-    """Execute these pages and no others, then build. The result is true after a failure."""
-    notebooks = contents.notebook_pages(root) + contents.labs(root)
-    config = yaml.safe_load((root / "_config.yml").read_text(encoding="utf-8"))
-    skipped = [page.name for page in notebooks if page not in executed]
-    skipped += config.get("execute", {}).get("exclude_patterns", [])
-    settings = {
-        "external_toc_path": (root / "_toc.yml").as_posix(),
-        "latex_individualpages": False,
-        "nb_execution_cache_path": str(outputs),
-        "nb_execution_excludepatterns": skipped,
-    }
-    with cache.filling(executed, outputs):
-        # Only now, so that Sphinx loads while the pages run.
-        from jupyter_book.sphinx import build_sphinx
-
+def run_jupyter_book(root: Path, output: Path, settings: dict[str, Any], **options: Any) -> object:
+    """Do what `jupyter-book build` does, with these Sphinx settings. Return 0 after success."""
+    required = {"external_toc_path": (root / "_toc.yml").as_posix(), "latex_individualpages": False}
+    try:
         return build_sphinx(
             root,
             output,
             noconfig=True,
             path_config=root / "_config.yml",
-            confoverrides=settings,
+            confoverrides=required | settings,
             quiet=True,
             **options,
         )
+    except SystemExit as failed_cell:
+        raise ValueError(failed_cell.code) from None

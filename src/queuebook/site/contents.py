@@ -4,8 +4,6 @@ import re
 from pathlib import Path
 
 PACKAGE = Path(__file__).resolve().parent.parent
-# In a lab, only cells with this tag have their output on the site and in print.
-SHOW_OUTPUT = "show-output"
 
 
 def holds_book(folder: Path) -> bool:
@@ -39,12 +37,6 @@ def is_notebook(page: Path) -> bool:
 def notebook_pages(root: Path) -> list[Path]:
     """The Markdown pages that have cells to execute."""
     return [page for page in chapters(root) + appendices(root) if is_notebook(page)]
-
-
-def executed_pages(root: Path) -> list[Path]:
-    """A blank lab has little to show, so it is executed only if a cell asks for that."""
-    showing = [lab for lab in labs(root) if f'"{SHOW_OUTPUT}"' in lab.read_text(encoding="utf-8")]
-    return notebook_pages(root) + showing
 
 
 def page_number(name: str) -> int | str | None:

@@ -1,65 +1,43 @@
 """Running one page in a kernel of its own."""
 
-import contextlib
-import copy
 import os
 import tempfile
 import time
-from collections.abc import Iterator
-from unittest import mock
 
 from nbclient import NotebookClient
-from nbclient.exceptions import CellExecutionError, CellTimeoutError
+from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernelError
 from nbformat import NotebookNode
-from nbformat.v4 import new_code_cell
 
-from queuebook.static import SPARE_CORE, STATIC_VARIABLE
-
-CELL_TIMEOUT = 600
-_FINISH = "import queuebook.figures.background as _frames; _frames.finish()"
+# This also loads matplotlib. On a new computer it then builds its font list here, and not in a
+# kernel, where its notice on stderr would fail a chapter.
+from queuebook.figures.explorer_display import STATIC_VARIABLE
 
 
-@contextlib.contextmanager
-def static_sliders(how: str = "1") -> Iterator[None]:
-    """Kernels started inside this draw every frame of each explorer."""
-    with mock.patch.dict(os.environ, {STATIC_VARIABLE: how}):
-        yield
+def execute(
+    notebook: NotebookNode, name: str, *, static_sliders: bool = False, timeout: int = 600
+) -> tuple[NotebookNode, float]:
+    """Run a notebook in an empty folder. Return it with its outputs, and the seconds it took.
 
-
-def execute(notebook: NotebookNode, name: str) -> tuple[NotebookNode, float]:
-    """Run a notebook in an empty folder. Return it with its outputs, and the seconds it took."""
+    With `static_sliders`, each explorer draws all its frames. `timeout` is in seconds per cell.
+    """
+    # Pages run in parallel, so more threads for linear algebra would only slow them down.
+    variables = {"OPENBLAS_NUM_THREADS": "1", **os.environ}
+    variables[STATIC_VARIABLE] = "1" if static_sliders else ""
     started = time.perf_counter()
     with tempfile.TemporaryDirectory() as folder:
         client = NotebookClient(
             notebook,
-            timeout=CELL_TIMEOUT,
-            # MyST-NB would put a line break wherever the kernel happened to flush.
+            timeout=timeout,
+            # Otherwise MyST-NB adds a line break wherever the kernel flushed its output.
             coalesce_streams=True,
             record_timing=False,
             store_widget_state=False,
-            resources={"metadata": {"path": folder}},
             extra_arguments=["--log-level=ERROR"],
-            # A kernel takes over two seconds to leave politely, and has nothing to save.
+            # A graceful shutdown takes over two seconds, and the kernel has nothing to save.
             shutdown_kernel="immediate",
         )
         try:
-            client.execute()
-        except CellExecutionError as error:
+            client.execute(cwd=folder, env=variables)
+        except (CellExecutionError, CellTimeoutError, DeadKernelError) as error:
             raise ValueError(f"a cell of {name} failed.\n{error}") from None
     return notebook, time.perf_counter() - started
-
-
-def execute_on_two_cores(notebook: NotebookNode, name: str) -> tuple[NotebookNode, float]:
-    """The outputs of `execute` with static sliders, sooner. See `figures.background`."""
-    attempt = copy.deepcopy(notebook)
-    attempt.cells.append(finish := new_code_cell(_FINISH))
-    try:
-        with static_sliders(SPARE_CORE):
-            _, seconds = execute(attempt, name)
-    except (ValueError, CellTimeoutError):
-        if finish.execution_count is None:
-            raise
-        with static_sliders():
-            return execute(notebook, name)
-    attempt.cells.pop()
-    return attempt, seconds

@@ -1,10 +1,8 @@
-"""The Sphinx extension that _config.yml loads."""
+"""The Sphinx extension that _config.yml loads. It serves `jupyter-book` and `queuebook` alike."""
 
-from pathlib import Path
 from typing import Any
 
 from sphinx.application import Sphinx
-from sphinx_external_toc.collectors import TocTreeCollectorWithStyles
 
 from queuebook.site import (
     cache,
@@ -21,33 +19,33 @@ from queuebook.site.printing.outputs import PrintCells
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
-    # Sphinx has no hook for numbering; Jupyter Book's own numbering replaces this method too.
-    TocTreeCollectorWithStyles.assign_section_numbers = numbering.assign_section_numbers  # type: ignore[method-assign]
+    app.require_sphinx("7.4")
+    # `queuebook build` sets this. A change of value makes Sphinx read every page again, so that
+    # warnings which a plain `jupyter-book build` let pass are not hidden from the strict build.
+    app.add_config_value("queuebook_strict", False, "env")
+    app.connect("config-inited", cache.configure)
+    app.connect("env-before-read-docs", cache.execute_pages)
+    app.connect("write-started", numbering.number_pages)
     app.add_role("chapter", numbering.ChapterRole())
     app.add_directive("formula", formulas.FormulaDirective)
-    app.connect("env-get-outdated", formulas.outdated_quotations)
-    app.connect("env-updated", outdated.citers)
-    app.connect("env-updated", outdated.restyled)
-    app.connect("source-read", _wait_for_outputs)
+    app.connect("env-updated", outdated.pages_with_changed_references)
+    app.connect("env-updated", outdated.pages_with_changed_assets)
     app.connect("source-read", reference.insert_reference)
     app.add_transform(index.IndexDefinedTerms)
     app.add_post_transform(punctuation.KeepPunctuationWithMaths)
     app.add_post_transform(punctuation.KeepUnitsWithNumbers)
-    app.connect("html-page-context", downloads.Downloads().offer)
-    app.connect("html-page-context", _list_references)
+    app.connect("html-page-context", downloads.add_download)
+    app.connect("html-page-context", _fix_bibliography_role)
     app.connect("html-page-context", _drop_thebe, priority=900)
     app.add_builder(PrintBuilder)
     app.add_post_transform(PrintCells)
-    # Pages must be read in this process, which holds the running jobs and the quoted labels.
-    return {"parallel_read_safe": False, "env_version": 1}
+    return {"env_version": 2}
 
 
-def _wait_for_outputs(app: Sphinx, name: str, _source: list[str]) -> None:
-    cache.wait_for(Path(app.env.doc2path(name)))
-
-
-def _list_references(_app: Sphinx, _name: str, _page: str, context: dict[str, Any], _: Any) -> None:
-    """Docutils gives a reference a role that screen readers no longer take for a list's item."""
+def _fix_bibliography_role(
+    _app: Sphinx, _name: str, _template: str, context: dict[str, Any], _: Any
+) -> None:
+    """Docutils uses a deprecated ARIA role, which screen readers do not treat as a list item."""
     if "body" in context:
         context["body"] = context["body"].replace('role="doc-biblioentry"', 'role="listitem"')
 

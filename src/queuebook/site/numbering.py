@@ -4,6 +4,8 @@ from typing import Any
 
 from docutils import nodes
 from sphinx.addnodes import pending_xref
+from sphinx.application import Sphinx
+from sphinx.builders import Builder
 from sphinx.environment import BuildEnvironment
 from sphinx.util import logging
 from sphinx.util.docutils import SphinxRole
@@ -13,26 +15,37 @@ from queuebook.site.contents import page_number
 logger = logging.getLogger(__name__)
 
 
-def assign_section_numbers(_collector: object, env: BuildEnvironment) -> list[str]:
-    """Stands in for Sphinx's method of this name. Returns the pages whose numbers changed."""
-    before, env.toc_secnumbers = env.toc_secnumbers, {}
-    for name, toc in env.tocs.items():
-        number = page_number(name)
-        if number is None or not name.startswith("book/"):
-            continue
-        title_item: Any = toc[0]
-        numbered: list[tuple[Any, tuple[Any, ...]]] = [(title_item[0][0], (number,))]
-        sections = title_item[1] if len(title_item) > 1 else []
-        numbered += [(item[0][0], (number, at)) for at, item in enumerate(sections, start=1)]
-        for link, numbers in numbered:
-            link["secnumber"] = list(numbers)
-        env.titles[name]["secnumber"] = [number]
-        # A deeper heading with no entry at all would be given the page's number.
-        unnumbered = {link["anchorname"]: () for link in toc.findall(nodes.reference)}
-        env.toc_secnumbers[name] = unnumbered | {
-            link["anchorname"]: numbers for link, numbers in numbered
-        }
-    return [name for name, numbers in env.toc_secnumbers.items() if numbers != before.get(name)]
+def number_pages(app: Sphinx, _builder: Builder) -> None:
+    """Number the headings, figures, equations, theorems and exercises of every page.
+
+    This runs after Sphinx has saved its environment. So the next build starts from Sphinx's own
+    numbers, and does not take these for a change that needs every page to be written again.
+    """
+    for name in app.env.tocs:
+        number = page_number(name) if name.startswith("book/") else None
+        if number is not None and app.env.tocs[name].children:
+            _number_headings(app.env, name, number)
+        # Sphinx has counted each kind of item through the whole book. Start again on each page.
+        prefix: tuple[Any, ...] = () if number is None else (number,)
+        for items in app.env.toc_fignumbers.get(name, {}).values():
+            for count, anchor in enumerate(sorted(items, key=items.__getitem__), start=1):
+                items[anchor] = (*prefix, count)
+
+
+def _number_headings(env: BuildEnvironment, name: str, number: int | str) -> None:
+    """The page's title is 8, its sections are 8.1, 8.2 and so on, and subsections get no number."""
+    toc: Any = env.tocs[name]
+    title_item = toc[0]
+    sections = title_item[1] if len(title_item) > 1 else []
+    numbered: list[tuple[Any, tuple[Any, ...]]] = [(title_item, (number,))]
+    numbered += [(item, (number, at)) for at, item in enumerate(sections, start=1)]
+    env.titles[name]["secnumber"] = [number]
+    # Sphinx gives the page's number to a heading that has no entry, so each gets an empty one.
+    env.toc_secnumbers[name] = {link["anchorname"]: () for link in toc.findall(nodes.reference)}
+    for item, numbers in numbered:
+        link = item.next_node(nodes.reference)
+        link["secnumber"] = list(numbers)
+        env.toc_secnumbers[name][link["anchorname"]] = numbers
 
 
 class ChapterRole(SphinxRole):

@@ -1,4 +1,4 @@
-"""Sphinx writes only edited pages. These find the others that an edit has put out of date."""
+"""Sphinx rewrites only edited pages. These functions find other pages that an edit affects."""
 
 import hashlib
 import re
@@ -10,8 +10,8 @@ from sphinx.application import Sphinx
 from queuebook.site.labels import Labels
 
 
-def citers(app: Sphinx, env: Any) -> list[str]:
-    """The pages that name a label which has a new number, title or page, or has gone."""
+def pages_with_changed_references(app: Sphinx, env: Any) -> list[str]:
+    """The pages that refer to a label which was removed, or has a new number, title or page."""
     before = getattr(env, "qb_targets", {})
     env.qb_targets = now = Labels(Path(app.srcdir)).targets
     changed = {label for label, target in before.items() if now.get(label) != target}
@@ -21,7 +21,7 @@ def citers(app: Sphinx, env: Any) -> list[str]:
     return [name for name, text in texts.items() if changed & set(re.findall(r"[\w-]+", text))]
 
 
-def restyled(app: Sphinx, env: Any) -> list[str]:
+def pages_with_changed_assets(app: Sphinx, env: Any) -> list[str]:
     """Every page, if a style sheet or script has changed: each page holds their checksums."""
     files = sorted(file for file in Path(app.srcdir).glob("_static/**/*") if file.is_file())
     before = getattr(env, "qb_static", None)

@@ -4,7 +4,6 @@ import re
 import shutil
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 import matplotlib
 from docutils import nodes
@@ -16,7 +15,7 @@ from queuebook.site.printing.text import prose
 from queuebook.site.printing.translator import Translator, label
 
 SOURCE = "queuebook.tex"
-# They have the symbols that code and its output use, and matplotlib carries them everywhere.
+# These fonts have the symbols that code and its output use, and they come with matplotlib.
 FONTS = ("DejaVuSans", "DejaVuSansMono", "DejaVuSansMono-Bold", "DejaVuSansMono-Oblique")
 
 
@@ -24,8 +23,8 @@ class PrintBuilder(Builder):
     name = "print"
     format = "print"
 
-    def get_outdated_docs(self) -> str:
-        return "the whole book"
+    def get_outdated_docs(self) -> set[str]:
+        return self.env.found_docs
 
     def get_target_uri(self, docname: str, typ: str | None = None) -> str:
         return docname
@@ -33,7 +32,17 @@ class PrintBuilder(Builder):
     def get_relative_uri(self, from_: str, to: str, typ: str | None = None) -> str:
         return to
 
-    def write(self, *_: Any, **__: Any) -> None:
+    def prepare_writing(self, docnames: set[str]) -> None:
+        self.pages: dict[str, str] = {}
+
+    def write_doc(self, docname: str, doctree: nodes.document) -> None:
+        if docname == self.config.root_doc:
+            # On the site its heading is the book's title, which in print has its own page.
+            next(doctree.findall(nodes.title))[:] = [nodes.Text("Preface")]
+        source = Path(self.env.doc2path(docname, base=False)).as_posix()
+        self.pages[docname] = f"\\qbfile{{{source}}}\n{Translator(self.env, docname).page(doctree)}"
+
+    def finish(self) -> None:
         folder = Path(self.outdir)
         (folder / SOURCE).write_text("\n".join(self._book()) + "\n", encoding="utf-8")
         shutil.copyfile(Path(__file__).with_name("queuebook.cls"), folder / "queuebook.cls")
@@ -45,24 +54,15 @@ class PrintBuilder(Builder):
         root = self.config.root_doc
         yield r"\documentclass{queuebook}"
         yield r"\begin{document}"
-        # The preface's heading is the title of the book.
         front = (self.env.titles[root].astext(), self.config.author, self.config.copyright)
         yield r"\qbfront" + "".join(f"{{{prose(words)}}}" for words in (*front, __version__))
-        yield self._page(root, heading="Preface")
+        yield self.pages[root]
         yield r"\mainmatter"
         for part in self.env.get_doctree(root).findall(addnodes.toctree):
             if caption := part.get("caption"):
                 numbered = re.fullmatch(r"([IVX]+)\. (.+)", caption)
                 number, title = numbered.groups() if numbered else ("", caption)
                 yield rf"\qbpart{{{number}}}{{{prose(title)}}}"
-            yield from map(self._page, part["includefiles"])
+            yield from (self.pages[name] for name in part["includefiles"])
         yield rf"\qbindex{{{label('genindex')}}}"
         yield r"\end{document}"
-
-    def _page(self, name: str, heading: str | None = None) -> str:
-        document = self.env.get_doctree(name)
-        self.env.apply_post_transforms(document, name)
-        if heading:
-            next(document.findall(nodes.title))[:] = [nodes.Text(heading)]
-        source = Path(self.env.doc2path(name, base=False)).as_posix()
-        return f"\\qbfile{{{source}}}\n{Translator(self.env, name).page(document)}"

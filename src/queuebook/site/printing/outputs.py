@@ -1,4 +1,4 @@
-"""What a cell shows on paper: its code unless that is folded, and one form of each output."""
+"""What a cell shows on paper: its code unless hidden, and one MIME type of each output."""
 
 import base64
 import hashlib
@@ -25,7 +25,7 @@ SVG_CONVERTER = "rsvg-convert"
 
 class PrintCells(SphinxPostTransform):
     builders = ("print",)
-    # Before MyST-NB keeps one form of each output: an explorer needs three of them.
+    # Run before MyST-NB drops all MIME types but one: an explorer needs its HTML and its PNG.
     default_priority = 3
 
     def run(self, **_: Any) -> None:
@@ -53,14 +53,12 @@ class PrintCells(SphinxPostTransform):
 
     def _explorer(self, html: Any, forms: dict[str, Any]) -> nodes.Node:
         svg = base64.b64decode(html.select_one(".qb-still img")["src"].partition(",")[2])
-        # One form is "[settings] readout" and the other "settings. readout".
-        plain, still = forms["text/plain"].astext(), html.select_one(".qb-still p").get_text()
-        settings = still[: next(at for at, sign in enumerate(still) if sign != plain[at + 1])]
+        settings, readout = (span.get_text() for span in html.select(".qb-still span"))
         return environment(
             "qbexplorer",
             words(settings),
             self._picture(svg, self._read(forms["image/png"])),
-            environment("qbreadout", [], *words(plain[len(settings) + 2 :].strip())),
+            environment("qbreadout", [], *words(readout.strip())),
             environment("qbcaption", [], *words(html.figcaption.get_text())),
         )
 
@@ -68,7 +66,7 @@ class PrintCells(SphinxPostTransform):
         return (Path(self.env.srcdir) / image["uri"]).read_bytes()
 
     def _picture(self, svg: bytes | None, png: bytes) -> Picture:
-        """Lines stay sharp at any size if the SVG can be converted; the PNG will do if not."""
+        """Use the SVG, which is sharp at any size, if it can be converted; otherwise the PNG."""
         stem = Path(self.app.outdir) / "figures" / hashlib.sha256(svg or png).hexdigest()[:16]
         stem.parent.mkdir(parents=True, exist_ok=True)
         if svg and shutil.which(SVG_CONVERTER):
