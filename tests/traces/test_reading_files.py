@@ -9,7 +9,7 @@ import zipfile
 
 import pytest
 
-from queuebook.traces.reading import cells, delimited, files, read_trace
+from queuebook.traces.reading import files, read_trace
 
 CLEAN = """\
 timestamp,service_time,who
@@ -203,9 +203,7 @@ def test_size_limit_counts_unpacked_bytes(read, monkeypatch, pack):
 
 
 @pytest.mark.parametrize("service", ["3", "3\xa0", "3." + "0" * 60], ids=["plain", "nbsp", "long"])
-def test_rows_read_in_pieces_are_put_together(read, monkeypatch, service):
-    monkeypatch.setattr(delimited, "_CHUNK_ROWS", 2)
-    monkeypatch.setattr(cells, "_BLOCK", 2)
+def test_padded_and_long_cells(read, service):
     assert is_clean(read(CLEAN.replace(",3,", f",{service},")))
 
 

@@ -1,6 +1,5 @@
 """Logs as people keep them by hand, and as everyday programs write them."""
 
-import gc
 import re
 from datetime import datetime
 
@@ -122,7 +121,6 @@ def test_plain_seconds_are_not_taken_for_a_clock(read, step, count):
 def test_damage_is_refused(read, content, options, message):
     with pytest.raises(ValueError, match=message):
         read(content, **options)
-    assert gc.isenabled()
 
 
 def test_a_programs_morning_may_be_out_of_order(read):

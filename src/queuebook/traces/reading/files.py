@@ -11,7 +11,7 @@ import zlib
 from collections.abc import Callable
 from pathlib import Path
 
-from .names import plain
+from .headings import plain
 
 MAX_BYTES = 500_000_000
 MAX_LINES = 10_000_000

@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from statistics import mode
 
-from .names import UNIT_WORDS, plain, role_of, unit_of
+from .headings import UNIT_WORDS, has_unknown_unit, plain, role_of, unit_of
 from .options import Options
 from .spellings import DAY_NUMBER, MIDNIGHT, MOMENTS, kind_of, usual_kind
 
 TOP_ROWS = 200
 _ARRIVAL_ROLES = ("arrival", "time", "gap", "service_start")
 _UNIT_IN_TITLE = re.compile(
-    rf"(?:^|\ball |[(,;:] ?)times (?:are )?in (?P<unit>{'|'.join(UNIT_WORDS)})\b", re.IGNORECASE
+    r"(?:^|\ball |[(,;:] ?)times (?:are )?in (?P<unit>(?P<word>\w+)[^,;()]*)", re.IGNORECASE
 )
 _MISSING = re.compile(r"#?(n/?a|nan|nat|null|none|-+|\?+)", re.IGNORECASE)
 
@@ -84,7 +84,7 @@ def find_layout(rows: list[Row], options: Options) -> Layout:
     body = [row for row in rows if not row.comment]
     if header is None:
         width = mode([len(row.cells) for row in body if row.is_data] or [1])
-        # Above a table with no header, only a lone cell of words is surely a title.
+        # With no header, a row is taken for a title only if it is one cell of words.
         while body and body[0].filled == 1 and width > 1 and not re.match(r"\W*\d", _text(body[0])):
             del body[0]
         names = [f"column {number}" for number in range(1, width + 1)]
@@ -115,7 +115,12 @@ def find_layout(rows: list[Row], options: Options) -> Layout:
 def _add_unit_from_title(layout: Layout, titles: list[Row]) -> None:
     """A title may say "All times in minutes" once for every column."""
     said = (_UNIT_IN_TITLE.search(" ".join(row.cells)) for row in titles)
-    unit = next((match["unit"] for match in said if match), None)
+    unit = None
+    for match in filter(None, said):
+        if match["word"].casefold() in UNIT_WORDS:
+            unit = unit or match["word"]
+        elif has_unknown_unit(f"times in {match['unit'].strip(' .')}"):
+            unit = unit or match["unit"].strip(" .")
     for column, name in enumerate(layout.names if unit else []):
         unix = any(re.match(r"\d{9}", cell) for cell in layout.sample(column))
         if layout.kinds[column] == "number" and not unix and unit_of(name) is None:

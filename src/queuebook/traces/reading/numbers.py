@@ -2,22 +2,22 @@
 
 import re
 from dataclasses import dataclass
+from decimal import Decimal
 
 import numpy as np
 
 from queuebook.validation import Floats
 
 from .cells import Column, Integers, Mask, Shape
-from .names import NANOSECONDS, SECOND, UNIT_WORDS, has_unknown_unit, unit_of
+from .headings import NANOSECONDS, SECOND, UNIT_WORDS, has_unknown_unit
 from .spellings import DURATIONS, NUMBER, TWO_FIELDS
-from .texts import decoded
 
 _THOUSAND_OR_DECIMAL = re.compile(r"[-+−]?(0{1,3})([.,])000(\s*[^\W\d]+)?")
 
 
 @dataclass
 class Numbers:
-    """Seconds where the cell has its own unit, as written where it is `bare`; NaN if neither."""
+    """A column's numbers: as written where `bare` (with no unit), else in seconds; or NaN."""
 
     values: Floats
     bare: Mask
@@ -34,7 +34,7 @@ def _in_seconds(values: Floats, unit: str) -> Floats:
 
 
 def _votes(column: Column) -> tuple[dict[str, int], Mask, bool]:
-    """The cells that only one mark explains, those in doubt, and whether any has no mark."""
+    """How many cells need each mark; the ambiguous cells; whether any has no mark."""
     votes, unmarked = {".": 0, ",": 0}, False
     doubtful = np.zeros(len(column.cells), dtype=bool)
     for shape in column.shapes:
@@ -45,7 +45,7 @@ def _votes(column: Column) -> tuple[dict[str, int], Mask, bool]:
             votes[marks[0]] += len(shape.rows)
         elif match := _THOUSAND_OR_DECIMAL.fullmatch(shape.text):
             # Nobody writes 125 as 0,125.
-            from_zero = shape.integers([match.start(1)]) == 0
+            from_zero = np.array([cell[match.start(1)] == "0" for cell in shape.cells])
             votes[match[2]] += int(from_zero.sum())
             doubtful[shape.rows[~from_zero]] = True
         elif marks:
@@ -63,7 +63,7 @@ def decimal_mark(column: Column, others: list[Column], separator: str | None) ->
         return shown.pop()
     # Every mark is followed by three digits. Thousands would leave some numbers without one.
     usual, unusual = (",", ".") if separator == ";" else (".", ",")
-    plain = not any(unusual in cell for cell in decoded(column.cells[doubtful]))
+    plain = not any(unusual in cell for cell in column.cells[doubtful])
     if plain and separator is not None and (separator == "," or not unmarked):
         return usual
     raise column.refusal(
@@ -71,69 +71,77 @@ def decimal_mark(column: Column, others: list[Column], separator: str | None) ->
     )
 
 
-def _digits(shape: Shape, span: tuple[int, int]) -> list[int]:
-    return [position for position in range(*span) if shape.text[position] == "0"]
-
-
-def _number(shape: Shape, match: re.Match[str]) -> Floats:
-    positions, point = _digits(shape, match.span("whole")), None
-    if match["fraction"]:
-        point = match.start("fraction") - 1
-        positions += range(point, match.end("fraction"))
-    values = shape.floats([*positions, *range(*match.span("exponent"))], point)
-    return -values if match["sign"] in ("-", "−") else values
+def _plain_numbers(shape: Shape, match: re.Match[str], mark: str) -> list[str]:
+    """The cells as Python writes numbers: with no unit or thousands marks, and a decimal point."""
+    end = match.start("unit") if match["unit"] else None
+    if mark == "." and re.fullmatch(r"[0.]+", shape.text):
+        return shape.cells
+    respelling = str.maketrans(dict.fromkeys(",. '’_") | {mark: ".", "−": "-"})
+    return [cell[:end].translate(respelling) for cell in shape.cells]
 
 
 def _duration(shape: Shape, spans: dict[str, tuple[int, int]]) -> Floats:
+    """`spans` says where the amount of each unit stands, from the largest unit down."""
     seconds = np.zeros(len(shape.rows))
-    for place, (unit, span) in enumerate(spans.items()):
-        point = next((n for n in range(*span) if shape.text[n] != "0"), None)
-        amount = shape.floats(list(range(*span)), point)
+    for place, (unit, (start, end)) in enumerate(spans.items()):
+        amount = np.array([float(cell[start:end].replace(",", ".")) for cell in shape.cells])
         if place and unit in ("min", "s") and ":" in shape.text:
             amount[amount >= 60] = np.nan
         seconds += _in_seconds(amount, unit)
     return seconds
 
 
-def read_numbers(column: Column, mark: str, unit: str | None, argument: str) -> Numbers:
-    """`unit` is needed only to tell whether 1:30 starts with minutes or with hours."""
+def _parse(column: Column, mark: str, unit: str | None) -> Numbers:
     values = np.full(len(column.cells), np.nan)
-    bare, other_mark = np.zeros((2, len(column.cells)), dtype=bool)
+    bare = np.zeros(len(column.cells), dtype=bool)
     for shape in column.shapes:
-        if match := NUMBER["." if shape.typed else mark].fullmatch(shape.text):
-            own = UNIT_WORDS[match["unit"].casefold()] if match["unit"] else None
-            values[shape.rows] = _in_seconds(_number(shape, match), own or "s")
-            bare[shape.rows] = own is None
+        own_mark = "." if shape.typed else mark
+        if match := NUMBER[own_mark].fullmatch(shape.text):
+            own_unit = UNIT_WORDS[match["unit"].casefold()] if match["unit"] else None
+            written = np.array(list(map(float, _plain_numbers(shape, match, own_mark))))
+            values[shape.rows] = _in_seconds(written, own_unit or "s")
+            bare[shape.rows] = own_unit is None
         elif match := TWO_FIELDS.fullmatch(shape.text):
-            if unit not in ("min", "h"):
-                raise column.refusal(
-                    column.mask(shape.rows),
-                    f'may be minutes:seconds or hours:minutes. Pass {argument}="min" or '
-                    f'{argument}="h"',
-                )
-            small = "s" if unit == "min" else "min"
-            spans = {unit: match.span("large"), small: match.span("small")}
+            large, small = ("h", "min") if unit == "h" else ("min", "s")
+            spans = {large: match.span("large"), small: match.span("small")}
             values[shape.rows] = _duration(shape, spans)
         elif match := next(filter(None, (form.fullmatch(shape.text) for form in DURATIONS)), None):
             spans = {name: match.span(name) for name, text in match.groupdict().items() if text}
             values[shape.rows] = _duration(shape, spans)
-        elif any(number.fullmatch(shape.text) for number in NUMBER.values()):
-            other_mark[shape.rows] = True
-    reason = f"is not a number with the decimal mark {mark!r} (decimal= sets the mark)"
-    column.reject(other_mark, reason)
     values[np.isinf(values)] = np.nan
     return Numbers(values, bare, mark)
 
 
-def stated_unit(column: Column, given: str | None) -> str | None:
-    return given or unit_of(column.name)
+def rough_values(column: Column, mark: str | None) -> Floats:
+    """The numbers, with a guess where `read_numbers` would refuse."""
+    votes = _votes(column)[0]
+    return _parse(column, mark or max(votes, key=lambda one: votes[one]), None).values
+
+
+def read_numbers(column: Column, mark: str, unit: str | None, argument: str) -> Numbers:
+    """`unit` is needed only to tell whether 1:30 starts with minutes or with hours."""
+    two_fields = column.where(lambda shape: TWO_FIELDS.fullmatch(shape.text))
+    if two_fields.any() and unit not in ("min", "h"):
+        raise column.refusal(
+            two_fields,
+            f'may be minutes:seconds or hours:minutes. Pass {argument}="min" or {argument}="h"',
+        )
+    numbers = _parse(column, mark, unit)
+    other_mark = NUMBER["," if mark == "." else "."]
+    column.reject(
+        np.isnan(numbers.values) & column.where(lambda shape: other_mark.fullmatch(shape.text)),
+        f"is not a number with the decimal mark {mark!r} (decimal= sets the mark)",
+    )
+    return numbers
 
 
 def check_unit_is_known(column: Column, numbers: Numbers, argument: str) -> None:
     """Before bare numbers with no stated unit are taken as seconds."""
     if numbers.bare.any() and has_unknown_unit(column.name):
         raise column.refusal(
-            numbers.bare, f'has a unit that is not known. Pass {argument}="s", say'
+            numbers.bare,
+            f"is in a unit that is not known. Pass {argument}= if it is one of "
+            f"{', '.join(NANOSECONDS)}, and otherwise convert the column to one of those",
         )
     if numbers.bare.any() and (~numbers.bare & ~np.isnan(numbers.values)).any():
         unitless = numbers.bare & (numbers.values != 0)
@@ -148,8 +156,7 @@ def exact_nanoseconds(column: Column, numbers: Numbers, unit: str, usable: Mask)
         match = NUMBER[numbers.mark].fullmatch(shape.text)
         # A workbook holds only the float, and any further digits are noise.
         if match and not match["exponent"] and not shape.typed:
-            places = range(*match.span("fraction"))[:9]
-            fraction = np.rint(shape.integers(places) * (size / 10 ** len(places)))
-            whole = shape.integers(_digits(shape, match.span("whole")))
-            exact[shape.rows] = whole * size + fraction.astype(np.int64)
+            written = np.array(_plain_numbers(shape, match, numbers.mark), dtype=object)
+            rows = usable[shape.rows]
+            exact[shape.rows[rows]] = [round(Decimal(text) * size) for text in written[rows]]
     return exact

@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 
 from queuebook.validation import one_of, whole
 
-from .names import NANOSECONDS
+from .headings import NANOSECONDS
 
 Choice = str | int | Sequence[str | int] | None
 COLUMN_ARGUMENTS = ("time", "gap", "service", "service_start", "end")

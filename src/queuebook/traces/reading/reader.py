@@ -1,4 +1,4 @@
-"""The way in. Everything that needs pandas is imported when a log is read."""
+"""`read_trace`. It imports pandas only when called, which keeps `import queuebook` quick."""
 
 import os
 import warnings
@@ -32,7 +32,7 @@ def read_trace(
     header: int | Literal[False] | None = None,
     skip_unreadable: bool = False,
 ) -> Trace:
-    """Read a log with one arrival a row, from CSV, TSV or a workbook (Chapter 23).
+    r"""Read a log with one arrival a row, from CSV, TSV or a workbook (Chapter 23).
 
     Most files need only `path`. Where a file can be read in two ways, or a row in none, a
     ValueError names the line, the value and the argument that settles it. Lines, columns and
@@ -54,7 +54,8 @@ def read_trace(
         day_first: whether 01/02/2024 is 1 February.
         date_format: `strptime` codes, for a spelling that is not recognised.
         same_day: for times of day with no date. True puts them all on one day; False takes the
-            rows to be in order, and starts a new day whenever the clock steps back.
+            rows to be in order, and starts a new day whenever the clock steps back. For a clock
+            of minutes and seconds only, read "hour" for "day".
         timezone: the zone of timestamps that have no offset, such as "Europe/Berlin".
         repeated_hour: "first" or "second", for times in the hour that repeats when the clocks
             go back, where the order of the rows does not tell.
@@ -63,39 +64,24 @@ def read_trace(
         encoding, separator, sheet: as found, unless given. `separator=" "` is any run of spaces.
         header: the line that holds the column names, or False if none does.
         skip_unreadable: leave out unreadable rows, and report them in a warning.
-    """
-    from .opening import open_log
-    from .options import Options, zone_named
 
-    if not isinstance(path, str | os.PathLike):
+    >>> from pathlib import Path
+    >>> _ = Path("desk.csv").write_text("arrival,service (min)\n09:00,2\n09:05,1.5\n")
+    >>> trace = qb.read_trace("desk.csv")
+    >>> trace.arrival_times.tolist(), trace.service_times.tolist()
+    ([0.0, 300.0], [120.0, 90.0])
+    """
+    arguments = dict(locals())
+    from .options import Options, zone_named
+    from .to_trace import read_log
+
+    if not isinstance(arguments.pop("path"), str | os.PathLike):
         raise ValueError(f"path must be the name of a file, not {path!r:.80}")
-    options = Options(
-        time=time,
-        gap=gap,
-        service=service,
-        service_start=service_start,
-        end=end,
-        time_unit=time_unit,
-        service_unit=service_unit,
-        decimal=decimal,
-        day_first=day_first,
-        date_format=date_format,
-        same_day=same_day,
-        timezone=zone_named(timezone),
-        repeated_hour=repeated_hour,
-        encoding=encoding,
-        separator=separator,
-        sheet=sheet,
-        header=header,
-        skip_unreadable=skip_unreadable,
-    )
+    arguments["timezone"] = zone_named(timezone)
+    options = Options(**arguments)
     file = Path(path).expanduser()
     try:
-        log = open_log(file, options)
-        # Only now, so that a workbook need not wait for pandas.
-        from .log import read_log
-
-        trace, notes = read_log(log, options)
+        trace, notes = read_log(file, options)
     except ValueError as refusal:
         raise ValueError(f"{file.name}: {refusal}") from None
     for note in notes:

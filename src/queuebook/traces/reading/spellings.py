@@ -3,7 +3,7 @@
 import re
 from functools import lru_cache
 
-from .names import UNIT_WORDS, plain
+from .headings import UNIT_WORDS, plain
 
 # Apache's brackets, and the ="..." or ' that keeps a spreadsheet from converting a cell.
 PADDING = " \t\r\n\xa0\u200b\u200e\u200f\"'[]="
@@ -26,10 +26,11 @@ def _number(mark: str, thousands: str) -> re.Pattern[str]:
 NUMBER = {".": _number(".", ", '’_"), ",": _number(",", ". '’_")}
 
 _AMOUNT = r"\d+(?:[.,]\d{1,2}|\.\d+)?"
+# "2 days, 01:00:00", "2d 01:00:00", "2.01:00:00", and Slurm's "2-01:00:00".
+# Four digits before a hyphen are more likely a date.
+_AFTER_DAYS = r"(?:\s*d(?:ays?)?,?\s*|\.|(?<!\d{4})[-+])"
 DURATIONS = [
-    _pattern(
-        r"(?:(?P<d>\d+)(?:\s*days?,?\s*|\.))?(?P<h>\d+):(?P<min>\d\d):(?P<s>\d\d(?:[.,]\d+)?)"
-    ),
+    _pattern(rf"(?:(?P<d>\d+){_AFTER_DAYS})?(?P<h>\d+):(?P<min>\d\d):(?P<s>\d\d(?:[.,]\d+)?)"),
     _pattern(r"(?P<min>\d+):(?P<s>\d\d[.,]\d+)"),
     _pattern(
         rf"p?(?=t?\d)(?:(?P<d>\d+)\s*d(?:ays?)?\s*)?t?(?:(?P<h>{_AMOUNT})\s*h(?:ours?|rs?)?\s*)?"
@@ -81,7 +82,7 @@ STAMPS = [
     _pattern(rf"{_DATES[0]}[t _](?P<hour>\d\d)-(?P<minute>\d\d)-(?P<second>\d\d)"),
 ]
 _PACKED = _pattern(r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])([0-2]\d[0-5]\d([0-5]\d)?)?")
-# Two ways in which an export disguises a date: a spreadsheet's count of days, and its midnight.
+# An export may write a date as a spreadsheet's count of days, or with a time of midnight.
 DAY_NUMBER = _pattern(r"[345]\d{4}")
 MIDNIGHT = _pattern(r"[ t](00?:00(:00(\.0+)?)?|12:00(:00)? am)$")
 _A_DAY, _A_MONTH = r"(?:0?[1-9]|[12]\d|3[01])", r"(?:0?[1-9]|1[0-2])"
@@ -104,13 +105,13 @@ def month_number(name: str) -> int | None:
     return months.pop() if len(months) == 1 else None
 
 
-def match_stamp(text: str) -> dict[str, tuple[int, int]] | None:
+def match_stamp(text: str) -> dict[str, slice] | None:
     """Where each field of a date or a time of day stands in `text`."""
     for pattern in STAMPS:
         if match := pattern.fullmatch(text):
             fields = {name: found for name, found in match.groupdict().items() if found}
             if "month_name" not in fields or month_number(fields["month_name"]):
-                return {name: match.span(name) for name in fields}
+                return {name: slice(*match.span(name)) for name in fields}
     return None
 
 

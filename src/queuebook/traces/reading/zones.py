@@ -1,4 +1,4 @@
-"""From the clock on the wall to one that never jumps: offsets, summer time and midnight."""
+"""From local time to UTC: offsets, time zones and summer time."""
 
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
 
@@ -7,7 +7,7 @@ import pandas as pd
 
 from .cells import Column, Integers, Mask
 from .dates import Stamps
-from .names import DAY, HOUR, MINUTE
+from .headings import DAY, HOUR, MINUTE
 from .options import Options, zone_named
 
 # Hours ahead of UTC. CST, IST and BST each name several zones, and need timezone=.
@@ -19,13 +19,10 @@ _ABBREVIATIONS = {
 _ASK_ZONE = 'Pass timezone="Europe/Berlin", say'
 
 
-def steady_clock(
-    column: Column, stamps: Stamps, options: Options
-) -> tuple[Integers, tzinfo | None]:
-    """Nanoseconds of UTC and the zone to show them in, or the wall clock and None."""
+def to_utc(column: Column, stamps: Stamps, options: Options) -> tuple[Integers, tzinfo | None]:
+    """Nanoseconds of UTC and the zone to show them in; with no zone, local time and None."""
     zone = options.timezone if stamps.dated else None
-    for name, groups in stamps.zones.items():
-        rows = column.mask(np.concatenate(groups)) & stamps.valid
+    for name, rows in stamps.zones.items():
         if not rows.any():
             continue
         if "/" in name:
@@ -42,7 +39,7 @@ def steady_clock(
         _localise(column, stamps, local, zone, options)
     elif not (stamps.valid & stamps.has_offset).any():
         if stamps.dated:
-            _check_clocks_stay(column, stamps)
+            _check_no_repeated_hour(column, stamps)
         return stamps.wall, None
     elif local.any():
         raise column.refusal(local, f"has no offset from UTC, though other rows do. {_ASK_ZONE}")
@@ -114,8 +111,8 @@ def _second_pass(wall: Integers, repeated: Integers) -> Integers | None:
     return None
 
 
-def _check_clocks_stay(column: Column, stamps: Stamps) -> None:
-    """Sorting would shuffle together the two passes through an hour that repeats."""
+def _check_no_repeated_hour(column: Column, stamps: Stamps) -> None:
+    """When summer time ends an hour repeats, and sorting would mix the rows of the two."""
     rows = np.flatnonzero(stamps.valid)
     wall = stamps.wall[rows]
     back = np.flatnonzero(np.diff(wall) < -10 * MINUTE)
@@ -131,27 +128,3 @@ def _check_clocks_stay(column: Column, stamps: Stamps) -> None:
                 f"steps back on a night when summer time ends. {_ASK_ZONE}, or "
                 'timezone="UTC" if the clock did not change',
             )
-
-
-def count_days(column: Column, clock: Integers, valid: Mask, same_day: bool | None) -> Integers:
-    """Put times of day with no date on their days."""
-    rows = np.flatnonzero(valid)
-    if same_day or len(rows) < 2:
-        return clock
-    steps = np.diff(clock[rows])
-    back = steps < 0
-    if same_day is False:
-        clock = clock.copy()
-        clock[rows[1:]] += DAY * np.cumsum(back)
-        return clock
-    # A leap across midnight either way, or a log in order that starts again each morning.
-    doubtful = (abs(steps) > 12 * HOUR) & back.any()
-    if back.mean() <= 0.25:
-        doubtful |= steps < -max(HOUR, int(np.ptp(clock[rows])) // 2)
-    if doubtful.any():
-        raise column.refusal(
-            column.mask(rows[1:][doubtful]),
-            "has no date, and may be on another day than the row before. Pass same_day=True, or "
-            "same_day=False to start a new day whenever the clock steps back",
-        )
-    return clock

@@ -1,4 +1,6 @@
-"""From the chosen columns to a trace."""
+"""From a file to a trace: the arrival times and service times that its columns give."""
+
+from pathlib import Path
 
 import numpy as np
 
@@ -6,19 +8,32 @@ from queuebook.traces.trace import Trace
 from queuebook.validation import Floats
 
 from .cells import Column, Mask
-from .columns import count_column, event_column
-from .numbers import check_unit_is_known, stated_unit
-from .opening import Log
+from .column_choice import count_column, event_column
+from .columns import read_columns
+from .delimited import TextTable
+from .files import decode, is_workbook, load
+from .headings import unit_of
+from .numbers import check_unit_is_known
 from .options import Options
+from .table import Table
 from .times import CellReader, Times, seconds_between
+from .workbooks import open_sheet
 
 _NO_GAP = ("", "na", "nan", "nat", "n/a", "null", "none", "-")
 
 
-def read_log(log: Log, options: Options) -> tuple[Trace, list[str]]:
-    """The trace, and what the caller must be told about it."""
-    layout, separator, columns = log
-    reader = CellReader(list(columns.values()), options, separator)
+def _open_table(path: Path, options: Options) -> Table:
+    data = load(path)
+    if is_workbook(data):
+        return open_sheet(data, options)
+    return TextTable(decode(data, options.encoding, options.names), options)
+
+
+def read_log(path: Path, options: Options) -> tuple[Trace, list[str]]:
+    """The trace, and the warnings for the caller."""
+    table = _open_table(path, options)
+    layout, columns = table.layout, read_columns(table, options)
+    reader = CellReader(list(columns.values()), options, table)
     if "gap" in columns:
         trace = _from_gaps(columns, reader)
     else:
@@ -29,6 +44,13 @@ def read_log(log: Log, options: Options) -> tuple[Trace, list[str]]:
         notes.append(
             f"every row was read as an arrival, but {events!r} seems to mark some as departures. "
             "If so, keep only the rows of arrivals."
+        )
+    spaces_guessed = table.separator == " " and options.separator is None
+    widest = max(len(row.cells) for row in layout.body)
+    if spaces_guessed and len(layout.names) > widest > 1:
+        notes.append(
+            "the header has more words than the rows have cells, so a name may stand above the "
+            "wrong column. Check the trace, or pass separator=."
         )
     evenly_spaced = len(set(np.diff(trace.arrival_times[:20]))) == 1
     if len(trace) > 2 and evenly_spaced and (counts := count_column(layout)):
@@ -78,14 +100,14 @@ def _from_gaps(columns: dict[str, Column], reader: CellReader) -> Trace:
     if options.time_unit == "excel":
         raise ValueError('time_unit="excel" is for dates; for gaps in days pass time_unit="d".')
     # The first arrival has no gap before it, or the last has none after it.
-    blank = [row for row in (0, -1) if column.text(row).lower() in _NO_GAP][:1]
-    unit = stated_unit(column, options.time_unit)
+    blank = [row for row in (0, -1) if column.cells[row].lower() in _NO_GAP][:1]
+    unit = options.time_unit or unit_of(column.name)
     gaps = _lengths(column, reader, unit, "time_unit", excused=column.mask(np.array(blank, int)))
     services = _service_times(columns, reader, None, unit)
     column.rows.report(options.skip_unreadable)
     keep = column.rows.readable
 
-    # A row left out for its service time still took up its gap.
+    # The gap of a row that is left out for its service time still counts.
     times = np.cumsum(np.where(gaps > 0, gaps, 0), dtype=np.longdouble)
     if blank == [-1] or (services is not None and "next" in column.name.lower()):
         if services is not None and "next" not in column.name.lower():
@@ -119,7 +141,7 @@ def _service_times(
 ) -> Floats | None:
     if "service" in columns:
         column = columns["service"]
-        unit = stated_unit(column, reader.options.service_unit)
+        unit = reader.options.service_unit or unit_of(column.name)
         if unit is None and time_unit not in (None, "s"):
             bare = reader.numbers(column, unit, "service_unit").bare
             if bare.any():

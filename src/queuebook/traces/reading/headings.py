@@ -1,4 +1,4 @@
-"""What a column's name says: the part that it plays, and the unit of its numbers."""
+"""What a column's heading says: the column's role, and the unit of its numbers."""
 
 import re
 import unicodedata
@@ -25,11 +25,11 @@ UNIT_WORDS = {
 
 # Names are compared without case, spaces, accents or units: "Arrival Time (s)" is "arrivaltime".
 _WHEN = "(?:time|times|timestamp|ts|date|datetime|at|on|epoch)?"
-_DOOR = "(?:check(?:ed)?|sign(?:ed)?|time)"
+_CHECK = "(?:check(?:ed)?|sign(?:ed)?|time)"
 _LENGTH = "(?:time|times|duration|length)?"
 ROLES = {
     "arrival": "(?:(?:time|date)of)?t?(?:arrivals?|arrived?|arr|enqueued?|queued|submit|submitted"
-    f"|received|ankunft|ankunftszeit|arrivee|llegada|{_DOOR}in){_WHEN}",
+    f"|received|ankunft|ankunftszeit|arrivee|llegada|{_CHECK}in){_WHEN}",
     "time": "(?:event|request|call|log|order|unix|epoch|local)?"
     "(?:time|times|timestamps?|datetime|date|dateandtime|ts)"
     f"|t|when|epoch|unix|timeofday|overalltime|timecreated|(?:created|requested|logged|opened){_WHEN}"
@@ -39,15 +39,15 @@ ROLES = {
     "service": "(?:services?|svc|processing|handle|handling|holding|talk|run|execution"
     "|consult|consultation|treatment)(?:time|times|duration|length|demand)|bedienzeit|bediendauer",
     "duration": "(?:call|job|task)?durations?|calllength|dauer|duree|duracion",
-    # As often the name of a service as the length of one.
+    # A column called "service" may hold the names of services.
     "service if numbers": "service|svc",
     "service_start": "(?:service|call|job)?(?:start|started|begin|began|answered)"
     f"(?:of)?(?:service)?{_WHEN}|beginn",
     "end": "(?:(?:time|date)of)?(?:service|call|job)?"
     "(?:end|ended|finish|finished|departures?|departed|completed|completion|stop|exit|done)"
-    f"(?:of)?(?:service)?{_WHEN}|(?:{_DOOR}out|outtime){_WHEN}|ende",
+    f"(?:of)?(?:service)?{_WHEN}|(?:{_CHECK}out|outtime){_WHEN}|ende",
 }
-# Words that mean this only above times.
+# These words have a role only above dates or times of day.
 ROLES_OF_MOMENTS = {
     "in": "arrival",
     "seen": "service_start",
@@ -56,6 +56,26 @@ ROLES_OF_MOMENTS = {
 }
 _BRACKETS = re.compile(r"[(\[]([^)\]]*)[)\]]")
 _FILLERS = {"in", "utc", "gmt"}
+DATE_WORDS = "date|datum|day|fecha|jour|yy"
+
+_UNIT = rf"(?:{'|'.join(UNIT_WORDS)})\b"
+_AMOUNT = r"[\d.,][\d.,/⁄^e −-]*(?:th|st|nd)?s?[ -]*(?:of an? |de )?"
+_SCALED_UNITS = (
+    # "(1/100 s)", "in 10 ms", "units of 0.1 s", but not "(1 s)"
+    rf"(?:[(\[]|\bin|\bunits? of|\bunit[:=]) *[x×*]? *(?!1 *{_UNIT}){_AMOUNT}{_UNIT}",
+    # "service 100ms"
+    rf"\b(?:10+|1[/⁄]\d+|0[.,]\d+) ?{_UNIT}$",
+    # "(s/100)", "(ms) x 10"
+    rf"\b{_UNIT}[)\]]? *[(\[]? *[/*x×·] *\d",
+    # "tenths of a second", "centièmes de s"
+    r"\b(?:(?:ten|hundred|thousand|million)(?:th)?s|tenth|hundredth|half|quarters?|centi|deci"
+    rf"|zehntel|hundertstel|\w+i[eè]mes?|[cd][eé]\w+imas)[ -]*(?:(?:of|de)(?: an?)? )?{_UNIT}",
+)
+_OTHER_UNITS = re.compile(
+    r"(?:tick|cycle|frame|slot|sample|week|wk|month|year|yr|tenth|hundredth|thousandth)s?|jiffies"
+    r"|[cdkp]s|(?:centi|deci|kilo|pico|[cdkp])(?:sec|second|min|minute)s?|(?:zehntel|hundertstel)\w*"
+    r"|wochen|tagen?|jours|heures|horas|d[ií]as|minutos|millisekunden|millisecondes|milisegundos"
+)
 
 
 def plain(name: str) -> str:
@@ -70,7 +90,7 @@ def _words(name: str) -> list[str]:
 
 def role_of(name: str) -> str | None:
     # The "in" of "Check-in" and "Time in" is part of the name; that of "Time in minutes" is not.
-    name = re.sub(rf"(?i)^({_DOOR})[-_ ]?in(?=[-_ ]?{_WHEN}\s*($|[(\[]))", "arrival", name)
+    name = re.sub(rf"(?i)^({_CHECK})[-_ ]?in(?=[-_ ]?{_WHEN}\s*($|[(\[]))", "arrival", name)
     name = re.sub(r"(?i)^in[-_ ]time$", "arrival", name)
     words = [word for word in _words(_BRACKETS.sub(" ", name)) if word not in _FILLERS]
     if words in (["seconds"], ["second"], ["secs"], ["sec"]):
@@ -85,6 +105,8 @@ def role_of(name: str) -> str | None:
 def unit_of(name: str) -> str | None:
     """The unit in "duration_ms", "Gap (min)" or "seconds since start"."""
     words = _words(name)
+    if _has_scaled_unit(name):
+        return None
     if words[-2:] in (["mm", "ss"], ["m", "ss"]) and not {"h", "hh"} & set(words):
         return "min"
     if words[-2:] in (["hh", "mm"], ["h", "mm"]):
@@ -94,6 +116,14 @@ def unit_of(name: str) -> str | None:
     return next((UNIT_WORDS[word] for word in reversed(units) if word in UNIT_WORDS), None)
 
 
+def _has_scaled_unit(name: str) -> bool:
+    text = unicodedata.normalize("NFKC", name).casefold().replace("_", " ")
+    return any(re.search(pattern, text) for pattern in _SCALED_UNITS)
+
+
 def has_unknown_unit(name: str) -> bool:
-    inside = [word for text in _BRACKETS.findall(name) for word in _words(text)]
-    return unit_of(name) is None and bool(set(inside) - _FILLERS - {"unix", "epoch"})
+    """Whether the heading seems to state a unit that `unit_of` does not know."""
+    inside = {word for text in _BRACKETS.findall(name) for word in _words(text)}
+    named = any(map(_OTHER_UNITS.fullmatch, _words(name)[1:][-1:]))
+    stated = named or _has_scaled_unit(name) or bool(inside - _FILLERS - {"unix", "epoch"})
+    return stated and unit_of(name) is None
