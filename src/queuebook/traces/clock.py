@@ -46,7 +46,8 @@ def _shortest_gap_tick(gaps: Floats) -> float:
 def places_in_ticks(times: Floats, tick: float, seed: int | None = None) -> Floats:
     """A uniform share of a tick for each time. With no seed, the same log gets the same shares.
 
-    One seed for every log would not do: where ticks are crowded, it would decide every verdict.
+    The seed comes from the log. With many arrivals in each tick the verdict depends mostly on
+    these draws, so one fixed seed would give all such logs the same verdict.
     """
     if seed is None:
         entropy = zlib.crc32(np.rint(times / tick).astype("<f8").tobytes())

@@ -24,6 +24,12 @@ class Trace(ShownAsTable):
 
     The times may have any order and origin. `start` is the date and time of the earliest.
     `resolution` is the tick of the clock: 0 for exact times, or None to find it from the gaps.
+
+    >>> trace = qb.Trace([0, 60, 60, 300], service_times=[200, 50, 90, 30])
+    >>> trace.gaps.tolist(), trace.mean_gap
+    ([60.0, 0.0, 240.0], 100.0)
+    >>> trace.replay().waits.tolist()
+    [0.0, 140.0, 190.0, 40.0]
     """
 
     def __init__(
@@ -218,7 +224,7 @@ class Trace(ShownAsTable):
         units = [(1, "a second"), (60, "a minute"), (3_600, "an hour"), (86_400, "a day")]
         length, unit = next((pair for pair in units if self.rate * pair[0] >= 2), units[-1])
         rows = [("rate", f"{_figure(self.rate * length)} {unit}")]
-        for window in self._telling_windows():
+        for window in self._summary_windows():
             rates = self.rates(window) * length
             extremes = f"{_figure(rates.min())} to {_figure(rates.max())} {unit}"
             rows.append((f"rate in windows of {clock.in_words(window)}", extremes))
@@ -233,7 +239,7 @@ class Trace(ShownAsTable):
                 rows.append((f"r(1) of {name}", f"{r:.3f}"))
         return rows
 
-    def _telling_windows(self) -> list[float]:
+    def _summary_windows(self) -> list[float]:
         """Up to two round lengths: hours show a daily cycle, say, and days a trend."""
         tick, period = self._tick, self._times[-1] + self._tick
         lengths = {max(1, round(one / tick)) * tick if tick else one for one in _ROUND_WINDOWS}

@@ -19,7 +19,7 @@ from queuebook.validation import Floats
 
 FEWEST_ARRIVALS = 30
 _FEWEST_TICKS = 10
-_FEWEST_PER_WINDOW = 5  # on average; below this, the chi-square law is a poor guide to counts
+_FEWEST_PER_WINDOW = 5  # on average; below this, the chi-square approximation is poor
 
 
 class _Finding(NamedTuple):
@@ -30,7 +30,15 @@ class _Finding(NamedTuple):
 
 
 class PoissonVerdict:
-    """What `Trace.poisson_verdict` found. Show it, or read its members (Chapter 23)."""
+    """What `Trace.poisson_verdict` found. Show it, or read its members (Chapter 23).
+
+    >>> poisson = qb.Trace(qb.PoissonStream(2).times(500, seed=1))
+    >>> poisson.poisson_verdict().outcome
+    'consistent'
+    >>> regular = qb.Trace(qb.RenewalStream(qb.Erlang(3, mean=1)).times(500, seed=1))
+    >>> regular.poisson_verdict().reasons[-1]
+    'Gaps are more regular than exponential ones.'
+    """
 
     def __init__(self, findings: Sequence[_Finding], level: float, remark: str) -> None:
         self._findings, self._level, self._remark = findings, level, remark
@@ -139,7 +147,7 @@ def _window_counts(points: Floats, period: float, tick: float) -> _Finding:
     lengths = {
         period / windows for windows in (most, most // 8, most // 64, 24) if 5 < windows <= most
     }
-    if tick:  # whole ticks, so that the counts owe nothing to the spreading
+    if tick:  # whole ticks, so that the counts do not depend on the unrounding
         lengths = {max(1, math.floor(length / tick + 1e-9)) * tick for length in lengths}
     results = []
     for length in sorted(lengths):
@@ -150,7 +158,7 @@ def _window_counts(points: Floats, period: float, tick: float) -> _Finding:
             continue
         index = float(index_of_dispersion(points, length, horizon=horizon))
         above = float(scipy.special.chdtrc(freedom, freedom * index))
-        # A few whole numbers are all equal more often than the continuous law allows.
+        # A few whole numbers are all equal more often than the chi-square distribution says.
         step = (freedom + 1) / len(points)
         below = float(scipy.special.chdtr(freedom, freedom * index + step))
         results.append((2 * min(above, below), index, length))
@@ -179,7 +187,7 @@ def _exponential_gaps(gaps: Floats) -> _Finding:
 
 
 def _independent_gaps(gaps: Floats) -> _Finding:
-    """The lag-1 correlation of the gaps' ranks, which no single long gap can sway."""
+    """The lag-1 correlation of the gaps' ranks, which one long gap cannot dominate."""
     n = len(gaps)
     # Gaps that differ by rounding error alone must tie, or that error's pattern is measured.
     _, which, ties = np.unique(
