@@ -28,10 +28,14 @@ def shape(tex):
     [
         (r"\frac{\rho}{1+\rho}", "mfrac(ρ 1 + ρ)"),
         (r"\frac14 x^23", "mfrac(1 4) msup(x 2) 3"),
-        (r"\sum^\infty_{k=0} p_k", "msubsup(∑ k = 0 ∞) msub(p k)"),
+        (r"\sum^\infty_{k=0} p_k", "munderover(∑ k = 0 ∞) msub(p k)"),
         (r"\left(\frac{a}{b}\right)^k", "msup(( mfrac(a b) ) k)"),
-        (r"P_\text{loss} \le \sqrt{\mathbb{E}[N]}", "msub(P loss) ≤ msqrt(E [ N ])"),
+        (r"P_\text{loss} \le \sqrt{\mathbb{E}[N]}", "msub(P loss) ≤ msqrt(𝔼 [ N ])"),
         (r"\begin{aligned} a &= b \\ c &< d \end{aligned}", "mtable(mtr(a = b) mtr(c < d))"),
+        (r"a &= b \\ &= c", "mtable(mtr(a = b) mtr( = c))"),
+        (r"\begin{split} a &= \mbox{b} \end{split}", "mtable(mtr(a = b))"),
+        (r"\sqrt[3]{8}", "mroot(8 3)"),
+        (r"p = 5% \implies q", "p = 5 %  mspace() ⟹ mspace() q"),
     ],
 )
 def test_a_formula_keeps_its_structure(tex, expected):
@@ -39,7 +43,12 @@ def test_a_formula_keeps_its_structure(tex, expected):
 
 
 @pytest.mark.parametrize(
-    "tex", [r"1 + \nosuch{2}", r"\frac{1}", "{a", "a}", r"\sqrt[3]{8}", r"\vec x", "{" * 2_000]
+    "tex",
+    [
+        *(r"1 + \nosuch{2}", r"\frac{1}", "{a", "a}", "{" * 2_000, "{" * 50_000 + "}" * 50_000),
+        *(r"\def\twice#1{#1#1} \twice x", r"\newcommand{\twice}[1]{#1#1} \twice x"),
+    ],
+    ids=lambda tex: tex[:20],
 )
 def test_a_formula_that_cannot_be_set_is_shown_whole_as_typed(tex):
     assert typeset(tex, display=False) == f"<code>{tex}</code>"

@@ -52,7 +52,7 @@ def add_grade_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run_grade(args: argparse.Namespace) -> int:
-    require("nbgrader", "psutil", extra="grade")
+    require("nbgrader", "math_core", "psutil", extra="grade")
     timeout = None if args.timeout is None else validation.positive("--timeout", args.timeout)
     memory = validation.positive("--memory", args.memory)
     jobs = None if args.jobs is None else validation.whole("--jobs", args.jobs, minimum=1)
