@@ -26,6 +26,9 @@ class Distribution:
     take and return flat arrays.
     """
 
+    # The arguments of the constructor, each of which is also an attribute.
+    _parameter_names: tuple[str, ...]
+
     @cached_property
     def mean(self) -> float:
         """E[S]."""
@@ -47,12 +50,12 @@ class Distribution:
         variance = self.variance
         return variance if variance in (0, math.inf) else variance / self.mean / self.mean
 
-    @property
+    @cached_property
     def support(self) -> tuple[float, float]:
         """The least and the greatest value that S can take."""
         return 0.0, math.inf
 
-    @property
+    @cached_property
     def atoms(self) -> tuple[Floats, Floats]:
         """The values that have a probability of their own, rising, and those probabilities."""
         return np.empty(0), np.empty(0)
@@ -136,12 +139,6 @@ class Distribution:
 
     # A subclass must define these.
 
-    def _parameters(self) -> dict[str, Any]:
-        raise NotImplementedError
-
-    def _moment(self, k: int) -> float:
-        raise NotImplementedError
-
     def _partial_moment(self, k: int, x: Floats) -> Floats:
         raise NotImplementedError
 
@@ -160,13 +157,13 @@ class Distribution:
     def _tail_laplace(self, s: Numbers) -> Numbers:
         raise NotImplementedError
 
-    def _scaled(self, factor: float) -> Distribution:
-        raise NotImplementedError
-
     def _sample(self, count: int, rng: np.random.Generator) -> Floats:
         raise NotImplementedError
 
     # A subclass may replace these with exact formulas.
+
+    def _moment(self, k: int) -> float:
+        return self.expect(lambda x: x**k)
 
     def _variance(self) -> float:
         second = self.moment(2)
@@ -194,6 +191,13 @@ class Distribution:
     def _exponential_excess(self, rate: float) -> float:
         """E[exp(rate S)] − 1 for a positive rate; inf where it is infinite."""
         return self.expect(lambda x: np.expm1(rate * x))
+
+    def _scaled(self, factor: float) -> Distribution:
+        """This serves a family that takes `mean` as a parameter. Any other must replace it."""
+        return type(self)(**self._parameters() | {"mean": self.mean * factor})
+
+    def _parameters(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in self._parameter_names}
 
     def _on_support(self, formula: Function, x: ArrayLike, below: float, above: float) -> Any:
         x = validation.numbers("x", x)

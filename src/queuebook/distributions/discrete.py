@@ -1,7 +1,6 @@
 """Distributions made of atoms alone (Chapter 3)."""
 
 import math
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,6 +20,7 @@ class Discrete(Distribution):
     (2.0, 3.0)
     """
 
+    _parameter_names: tuple[str, ...] = ("values", "probabilities")
     values: Floats
     probabilities: Floats
     _points: Floats
@@ -45,28 +45,16 @@ class Discrete(Distribution):
         self._freeze(
             values=values,
             probabilities=weights / total,
+            support=(float(points[0]), float(points[-1])),
             _points=points,
             _masses=merged / total,
             _below=np.append(0, np.cumsum(merged)) / total,
             _above=np.append(np.cumsum(merged[::-1])[::-1], 0) / total,
         )
-
-    @property
-    def support(self) -> tuple[float, float]:
-        return float(self._points[0]), float(self._points[-1])
-
-    @property
-    def atoms(self) -> tuple[Floats, Floats]:
-        return self._points, self._masses
-
-    def _parameters(self) -> dict[str, Any]:
-        return {"values": self.values, "probabilities": self.probabilities}
+        self._freeze(atoms=(self._points, self._masses))
 
     def _expect(self, f: Function, breaks: Floats) -> float:
         return float(np.sum(self._masses * f(self._points)))
-
-    def _moment(self, k: int) -> float:
-        return self.expect(lambda x: x**k)
 
     def _variance(self) -> float:
         return self.expect(lambda x: (x - self.mean) ** 2)
@@ -110,14 +98,12 @@ class Discrete(Distribution):
 class Deterministic(Discrete):
     """Always the same value: C² = 0 (Chapter 3)."""
 
+    _parameter_names = ("value",)
     value: float
 
     def __init__(self, value: float) -> None:
         self._freeze(value=validation.non_negative("value", value))
         super().__init__([self.value], [1])
-
-    def _parameters(self) -> dict[str, Any]:
-        return {"value": self.value}
 
     def _scaled(self, factor: float) -> Distribution:
         return Deterministic(self.value * factor)
@@ -134,12 +120,11 @@ class Empirical(Discrete):
     (3.0, 0.75)
     """
 
+    _parameter_names = ("values",)
+
     def __init__(self, values: ArrayLike) -> None:
         values = _list_of_values(values)
         self._place(values, np.ones(values.size))
-
-    def _parameters(self) -> dict[str, Any]:
-        return {"values": self.values}
 
     def _scaled(self, factor: float) -> Distribution:
         return Empirical(self.values * factor)

@@ -30,23 +30,17 @@ def describe(frozen: Any) -> str:
 class FromScipy(Distribution):
     """scipy gives the density, tail and quantiles; the rest comes from integrating them."""
 
+    _parameter_names = ("_frozen",)
     _frozen: Any
     _median: float
 
     def __init__(self, frozen: Any) -> None:
         self._freeze(_frozen=frozen, _median=float(frozen.median()))
 
-    @property
-    def support(self) -> tuple[float, float]:
-        return self._support
-
     @cached_property
-    def _support(self) -> tuple[float, float]:
+    def support(self) -> tuple[float, float]:
         low, high = self._frozen.support()
         return float(low), float(high)
-
-    def _parameters(self) -> dict[str, Any]:
-        return {"frozen": self._frozen}
 
     def __repr__(self) -> str:
         return describe(self._frozen)
@@ -99,7 +93,7 @@ class FromScipy(Distribution):
         # scipy's own moments can be NaN, or even finite, where the true ones are infinite.
         known = vars(self).setdefault("_moments", {})
         if k not in known:
-            known[k] = self.expect(lambda x: x**k)
+            known[k] = super()._moment(k)
         return known[k]
 
     def _variance(self) -> float:

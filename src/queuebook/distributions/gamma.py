@@ -1,7 +1,6 @@
 """The gamma family, with the Erlang and exponential distributions in it (Chapter 3)."""
 
 import math
-from typing import Any
 
 import numpy as np
 import scipy
@@ -15,6 +14,7 @@ from queuebook.validation import Floats
 class Gamma(Distribution):
     """Density proportional to x^(shape − 1) exp(−x/scale), with C² = 1/shape (Chapter 3)."""
 
+    _parameter_names: tuple[str, ...] = ("shape", "mean")
     shape: float
     _scale: float
 
@@ -27,9 +27,6 @@ class Gamma(Distribution):
             return super().phase_type()
         k = check_phase_count(int(self.shape))
         return PhaseType(np.eye(1, k)[0], (np.eye(k, k=1) - np.eye(k)) / self._scale)
-
-    def _parameters(self) -> dict[str, Any]:
-        return {"shape": self.shape, "mean": self.mean}
 
     def _moment(self, k: int) -> float:
         return float(np.prod(self.mean + self._scale * np.arange(k)))
@@ -75,9 +72,6 @@ class Gamma(Distribution):
             return math.inf
         return np.expm1(-self.shape * math.log1p(-rate * self._scale))
 
-    def _scaled(self, factor: float) -> Distribution:
-        return type(self)(**self._parameters() | {"mean": self.mean * factor})
-
     def _sample(self, count: int, rng: np.random.Generator) -> Floats:
         return rng.gamma(self.shape, self._scale, count)
 
@@ -90,14 +84,12 @@ class Erlang(Gamma):
     (1.0, 0.25)
     """
 
+    _parameter_names: tuple[str, ...] = ("phases", "mean")
     phases: int
 
     def __init__(self, phases: int, *, mean: float) -> None:
         self._freeze(phases=validation.whole("phases", phases, minimum=1))
         super().__init__(self.phases, mean=mean)
-
-    def _parameters(self) -> dict[str, Any]:
-        return {"phases": self.phases, "mean": self.mean}
 
 
 class Exponential(Erlang):
@@ -108,11 +100,10 @@ class Exponential(Erlang):
     (0.3679, 1.0)
     """
 
+    _parameter_names = ("mean",)
+
     def __init__(self, *, mean: float) -> None:
         super().__init__(1, mean=mean)
-
-    def _parameters(self) -> dict[str, Any]:
-        return {"mean": self.mean}
 
     def _cdf(self, x: Floats) -> Floats:
         return -np.expm1(-x / self.mean)

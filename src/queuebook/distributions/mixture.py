@@ -28,6 +28,7 @@ class Mixture(Distribution):
     (2.0, 9.5)
     """
 
+    _parameter_names = ("probabilities", "components")
     probabilities: Floats
     components: tuple[Distribution, ...]
     _parts: tuple[tuple[float, Distribution], ...]
@@ -46,21 +47,13 @@ class Mixture(Distribution):
     def _average(self, measure: Callable[[Distribution], Any]) -> Any:
         return sum(p * measure(part) for p, part in self._parts)
 
-    @property
-    def support(self) -> tuple[float, float]:
-        return self._support
-
     @cached_property
-    def _support(self) -> tuple[float, float]:
+    def support(self) -> tuple[float, float]:
         lows, highs = zip(*(part.support for _, part in self._parts), strict=True)
         return min(lows), max(highs)
 
-    @property
-    def atoms(self) -> tuple[Floats, Floats]:
-        return self._atoms
-
     @cached_property
-    def _atoms(self) -> tuple[Floats, Floats]:
+    def atoms(self) -> tuple[Floats, Floats]:
         values = np.concatenate([part.atoms[0] for _, part in self._parts])
         masses = np.concatenate([p * part.atoms[1] for p, part in self._parts])
         points, index = np.unique(values, return_inverse=True)
@@ -72,9 +65,6 @@ class Mixture(Distribution):
             np.concatenate([p * form.initial for p, form in forms]),
             scipy.linalg.block_diag(*(form.rates for _, form in forms)),
         )
-
-    def _parameters(self) -> dict[str, Any]:
-        return {"probabilities": self.probabilities, "components": self.components}
 
     def _moment(self, k: int) -> float:
         return self._average(lambda part: part.moment(k))
@@ -131,6 +121,7 @@ class Hyperexponential(Mixture):
     (2.0, 5.5)
     """
 
+    _parameter_names = ("probabilities", "means")
     means: Floats
 
     def __init__(self, probabilities: ArrayLike, *, means: ArrayLike) -> None:
@@ -154,9 +145,6 @@ class Hyperexponential(Mixture):
         rare = 1 / ((scv + 1) * (1 + root))  # (1 − root)/2, without the subtraction
         probabilities = np.array([1 - rare, rare])
         return cls(probabilities, means=mean / (2 * probabilities))
-
-    def _parameters(self) -> dict[str, Any]:
-        return {"probabilities": self.probabilities, "means": self.means}
 
     def _scaled(self, factor: float) -> Distribution:
         return Hyperexponential(self.probabilities, means=self.means * factor)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import scipy
@@ -31,6 +30,7 @@ class PhaseType(PhaseForm):
     zero is the rate at which the walk ends there. P(S > x) = initial · exp(rates x) · 1.
     """
 
+    _parameter_names = ("initial", "rates")
     _exits: Floats
 
     def __init__(self, initial: ArrayLike, rates: ArrayLike) -> None:
@@ -40,9 +40,6 @@ class PhaseType(PhaseForm):
 
     def phase_type(self) -> PhaseType:
         return self
-
-    def _parameters(self) -> dict[str, Any]:
-        return {"initial": self.initial, "rates": self.rates}
 
     def _moments_by_phase(self, k: int) -> list[Floats]:
         """E[S^j]/j! from each starting phase, (−rates)^−j · 1, for j = 0, ..., k."""

@@ -1,13 +1,12 @@
 """Three families whose tails can be far longer than the exponential's (Chapter 3)."""
 
 import math
-from typing import Any
 
 import numpy as np
 import scipy
 
 from queuebook import validation
-from queuebook.distributions.base import Distribution, Numbers, PhaseForm
+from queuebook.distributions.base import Numbers, PhaseForm
 from queuebook.distributions.gamma import Exponential
 from queuebook.distributions.transforms import AnalyticDensity
 from queuebook.validation import Floats
@@ -16,6 +15,7 @@ from queuebook.validation import Floats
 class Weibull(AnalyticDensity):
     """P(S > x) = exp(−(x/scale)^shape). A shape below 1 gives C² above 1 (Chapter 3)."""
 
+    _parameter_names = ("shape", "mean")
     shape: float
     _scale: float
 
@@ -27,9 +27,6 @@ class Weibull(AnalyticDensity):
 
     def phase_type(self) -> PhaseForm:
         return Exponential(mean=self.mean).phase_type() if self.shape == 1 else super().phase_type()
-
-    def _parameters(self) -> dict[str, Any]:
-        return {"shape": self.shape, "mean": self.mean}
 
     def _moment(self, k: int) -> float:
         log_ratio = math.lgamma(1 + k / self.shape) - k * math.lgamma(1 + 1 / self.shape)
@@ -77,9 +74,6 @@ class Weibull(AnalyticDensity):
             return Exponential(mean=self.mean)._exponential_excess(rate)
         return math.inf if self.shape < 1 else super()._exponential_excess(rate)
 
-    def _scaled(self, factor: float) -> Distribution:
-        return Weibull(self.shape, mean=self.mean * factor)
-
     def _sample(self, count: int, rng: np.random.Generator) -> Floats:
         return self._scale * rng.standard_exponential(count) ** (1 / self.shape)
 
@@ -87,6 +81,7 @@ class Weibull(AnalyticDensity):
 class Lognormal(AnalyticDensity):
     """log S is normal. `mean` and `scv` (C²) are those of S itself, not of log S (Chapter 3)."""
 
+    _parameter_names = ("mean", "scv")
     _mu: float
     _sigma: float
 
@@ -94,9 +89,6 @@ class Lognormal(AnalyticDensity):
         mean, scv = validation.positive("mean", mean), validation.positive("scv", scv)
         sigma = math.sqrt(math.log1p(scv))
         self._freeze(mean=mean, scv=scv, _mu=math.log(mean) - sigma**2 / 2, _sigma=sigma)
-
-    def _parameters(self) -> dict[str, Any]:
-        return {"mean": self.mean, "scv": self.scv}
 
     def _moment(self, k: int) -> float:
         return np.power(self.mean, k) * np.power(1 + self.scv, k * (k - 1) / 2)
@@ -141,9 +133,6 @@ class Lognormal(AnalyticDensity):
     def _exponential_excess(self, rate: float) -> float:
         return math.inf
 
-    def _scaled(self, factor: float) -> Distribution:
-        return Lognormal(mean=self.mean * factor, scv=self.scv)
-
     def _sample(self, count: int, rng: np.random.Generator) -> Floats:
         return rng.lognormal(self._mu, self._sigma, count)
 
@@ -158,6 +147,7 @@ class Pareto(AnalyticDensity):
     (0.01, inf)
     """
 
+    _parameter_names = ("shape", "mean")
     shape: float
     _low: float
 
@@ -165,14 +155,8 @@ class Pareto(AnalyticDensity):
         shape, mean = validation.finite("shape", shape), validation.positive("mean", mean)
         if shape <= 1:
             raise ValueError(f"shape must be above 1 for the mean to be finite, not {shape:g}")
-        self._freeze(shape=shape, mean=mean, _low=mean * (shape - 1) / shape)
-
-    @property
-    def support(self) -> tuple[float, float]:
-        return self._low, math.inf
-
-    def _parameters(self) -> dict[str, Any]:
-        return {"shape": self.shape, "mean": self.mean}
+        low = mean * (shape - 1) / shape
+        self._freeze(shape=shape, mean=mean, support=(low, math.inf), _low=low)
 
     def _moment(self, k: int) -> float:
         if k >= self.shape:
@@ -228,9 +212,6 @@ class Pareto(AnalyticDensity):
 
     def _exponential_excess(self, rate: float) -> float:
         return math.inf
-
-    def _scaled(self, factor: float) -> Distribution:
-        return Pareto(self.shape, mean=self.mean * factor)
 
     def _sample(self, count: int, rng: np.random.Generator) -> Floats:
         return self._low * np.exp(rng.standard_exponential(count) / self.shape)

@@ -16,6 +16,7 @@ _SERIES = [(-1) ** j / math.factorial(j + 2) for j in range(18)]
 class Uniform(Distribution):
     """Every value from low to high is equally likely (Chapter 3)."""
 
+    _parameter_names = ("low", "high")
     low: float
     high: float
     _width: float
@@ -24,14 +25,7 @@ class Uniform(Distribution):
         low, high = validation.non_negative("low", low), validation.finite("high", high)
         if high <= low:
             raise ValueError(f"high must be above low = {low:g}, not {high:g}")
-        self._freeze(low=low, high=high, _width=high - low)
-
-    @property
-    def support(self) -> tuple[float, float]:
-        return self.low, self.high
-
-    def _parameters(self) -> dict[str, Any]:
-        return {"low": self.low, "high": self.high}
+        self._freeze(low=low, high=high, support=(low, high), _width=high - low)
 
     def _moment(self, k: int) -> float:
         return _mean_power(k, self.low, self.high)
