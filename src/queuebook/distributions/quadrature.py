@@ -1,15 +1,18 @@
 """Adaptive integration that evaluates the integrand on whole arrays.
 
 scipy's `quad` calls Python once a point, which is too slow for a slider, and its `tanhsinh`
-cannot cope with the jumps and kinks that atoms put into an integrand.
+cannot cope with the jumps and kinks that atoms put into an integrand. Its vector integrators
+refine for the largest of many integrals, but a loss of 1e-80 depends on the smallest.
 """
 
 import math
 import warnings
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numpy.polynomial import chebyshev
+from numpy.typing import NDArray
 
 from queuebook.validation import Floats
 
@@ -21,65 +24,69 @@ NODES = chebyshev.chebpts2(DEGREE + 1)
 TO_CHEBYSHEV = np.linalg.inv(chebyshev.chebvander(NODES, DEGREE)).T
 _WEIGHTS = TO_CHEBYSHEV[:, ::2] @ (2 / (1 - np.arange(0, DEGREE + 1, 2) ** 2))
 
-_TOLERANCE = 1e-13
 _MOST_NEW_PANELS = 20_000
 _OUTWARDS = np.concatenate([[0, 0.25, 0.5], np.arange(1, 8), np.geomspace(8, 690, 24)])
 
 
 def on_panels(g: Function, left: Floats, right: Floats) -> Floats:
-    """The values of g at the nodes, a row for each panel."""
+    """The values of g at the nodes, indexed [panel, node], or [row, panel, node] if g has rows."""
     x = left[:, None] + (right - left)[:, None] * (NODES + 1) / 2
     # One float inside, so that a jump exactly at an edge belongs to neither neighbour.
     x[:, 0], x[:, -1] = np.nextafter(left, right), np.nextafter(right, left)
-    return g(x.ravel()).reshape(x.shape)
+    values = g(x.ravel())
+    return values.reshape(*values.shape[:-1], *x.shape)
 
 
 def misfit(values: Floats) -> Floats:
     """About how far g is from the polynomial through each row of its values."""
-    return np.abs(values @ TO_CHEBYSHEV[:, -3:]).max(axis=1)
+    return np.abs(values @ TO_CHEBYSHEV[:, -3:]).max(axis=-1)
 
 
 def cumulative_integral(
-    g: Function, edges: Floats, *, each: bool = True, floor: float = 1e-305
+    g: Function, edges: Floats, *, each: bool = True, floor: float = 1e-305, digits: int = 13
 ) -> Floats:
     """∫ g from the first edge to every later one, halving panels until polynomials fit.
 
-    With `each`, every one of those integrals is accurate; without, only the last need be.
-    An error below `floor` is accepted.
+    With `each`, every one of those integrals has about `digits` right; without, only the last.
+    An error below `floor` is accepted. If g returns rows, the result is indexed [edge, row].
     """
     left, right = edges[:-1], edges[1:]
-    count = left.size
-    owner = np.arange(count)
-    total, size = np.zeros(count), np.zeros(count)
+    owner = np.arange(left.size)
+
+    def by_owner(terms: Floats, chosen: NDArray[np.bool_] | slice) -> Floats:
+        sums = np.zeros((edges.size - 1, *terms.shape[1:]), dtype=terms.dtype)
+        np.add.at(sums, owner[chosen], terms[chosen])
+        return sums
+
+    total, size = np.zeros((2, 1))
     budget = _MOST_NEW_PANELS  # an integrand with rounding noise in it would never fit
     while left.size:
         values = on_panels(g, left, right)
         half = (right - left) / 2
-        area = values @ _WEIGHTS * half
-        scale = np.cumsum(size + np.bincount(owner, np.abs(area), count))
-        error = misfit(values) * half
-        split = error > np.maximum(_TOLERANCE * (scale[owner] if each else scale[-1]), floor)
+        area, error = (values @ _WEIGHTS * half).T, (misfit(values) * half).T
+        scale = np.cumsum(size + by_owner(np.abs(area), slice(None)), axis=0)
+        rough = error > np.maximum(10.0**-digits * (scale[owner] if each else scale[-1]), floor)
+        split = rough.reshape(left.size, -1).any(axis=1)
         split &= (half > 4 * np.spacing(np.abs(right))) & (budget > 0)
-        if budget <= 0 and error.sum() > 1e-7 * scale[-1]:
+        if budget <= 0 and (error.sum(axis=0) > 1e-7 * scale[-1]).any():
             warnings.warn(
                 "an integrand varies too fast to follow; its integral may be off by"
-                f" {error.sum() / scale[-1]:.0e} of its size",
+                f" {np.nanmax(error.sum(axis=0) / scale[-1]):.0e} of its size",
                 RuntimeWarning,
                 stacklevel=2,
             )
         budget -= 2 * int(split.sum())
-        total += np.bincount(owner[~split], area[~split], count)
-        size += np.bincount(owner[~split], np.abs(area[~split]), count)
+        total, size = total + by_owner(area, ~split), size + by_owner(np.abs(area), ~split)
         middle = (left + half)[split]
         left, right = np.append(left[split], middle), np.append(middle, right[split])
         owner = np.tile(owner[split], 2)
-    return np.cumsum(total)
+    return np.cumsum(total, axis=0)
 
 
-def integrate(g: Function, edges: Floats, breaks: Floats) -> float:
+def integrate(g: Function, edges: Floats, breaks: Floats, *, digits: int = 13) -> Any:
     """∫ g from the first edge to the last, with panels that also end at `breaks`."""
     inside = breaks[(edges[0] < breaks) & (breaks < edges[-1])]
-    return float(cumulative_integral(g, np.union1d(edges, inside), each=False)[-1])
+    return cumulative_integral(g, np.union1d(edges, inside), each=False, digits=digits)[-1]
 
 
 def integrate_outwards(g: Function, breaks: Floats) -> float:

@@ -11,9 +11,9 @@ from collections.abc import Iterable
 import numpy as np
 
 from queuebook.distributions import Distribution
+from queuebook.distributions.quadrature import integrate
 from queuebook.models.disciplines import by_size
 from queuebook.models.disciplines.traffic import Traffic
-from queuebook.models.integrals import integrate_rows
 from queuebook.validation import Floats
 
 # Distances in ln x from the bulk of the sizes. The grid ends at the last one.
@@ -47,12 +47,13 @@ def waits_on_one_grid(
         if srpt:  # interruptions add ∫ P(X > x) ρ(x)/(1 − ρ(x)) dx
             tails = np.array([own.tail(x) for own in classes])
             waits += x * tails * traffic.load_up_to(x) / traffic.spare_up_to(x)
-        return np.array([weights, weights * x, waits])
+        return np.vstack([weights, weights * x, waits])
 
     totals = np.zeros((3, len(classes)))
     with np.errstate(all="ignore"):
         for i in range(0, len(edges) - 1, PANELS_AT_ONCE):
-            totals += integrate_rows(integrand, edges[i : i + PANELS_AT_ONCE + 1]).reshape(3, -1)
+            some = edges[i : i + PANELS_AT_ONCE + 1]
+            totals += integrate(integrand, some, np.empty(0), digits=11).reshape(3, -1)
         points = np.unique(np.concatenate([own.atoms[0] for own in classes]))
         at_points = np.array([np.ones_like(points), points, wait(traffic, points)])
         for i, own in enumerate(classes):
@@ -71,8 +72,9 @@ def _log_edges(classes: list[Distribution]) -> Floats:
     log_means = np.log([own.mean for own in classes if own.mean > 0] or [1])
     bulk = np.arange(log_means.min(), log_means.max() + 4, 0.5)
     jumps = np.concatenate([np.append(own.support, own.atoms[0]) for own in classes])
-    log_jumps = np.log(jumps[(jumps > 0) & np.isfinite(jumps)])
-    edges = np.concatenate([bulk[0] - OUTWARDS, bulk, bulk[-1] + OUTWARDS, log_jumps])
+    # An edge on each side of a jump, so that rounding cannot move it into a wide panel.
+    log_jumps = np.log(np.outer(jumps[(jumps > 0) & np.isfinite(jumps)], [1 - 1e-14, 1 + 1e-14]))
+    edges = np.concatenate([bulk[0] - OUTWARDS, bulk, bulk[-1] + OUTWARDS, log_jumps.flat])
     return np.unique(np.clip(edges, -700, 700))
 
 

@@ -82,7 +82,7 @@ class _ByIntegral:
     def excess(self, n: int) -> float:
         """E[(A − n)⁺] = ∫ λ P(Poisson(λx) ≥ n) P(S > x) dx."""
         λ, edges = self._λ, _poisson_edges(n, n) / self._λ
-        within = self._integral.between(lambda x: scipy.special.pdtrc(n - 1, λ * x), edges)[0]
+        within = self._integral.between(lambda x: scipy.special.pdtrc(n - 1, λ * x), edges)
         return λ * (float(within) + self._integral.beyond(edges[-1]))
 
 

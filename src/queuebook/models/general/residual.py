@@ -74,7 +74,7 @@ class Residual:
             return rough
         # A heavy tail has too few moments: integrate (1 − exp(−sx)) P(S > x) / E[S].
         edges = np.arange(0, 41, 4) / s.real
-        within = self._integral.between(lambda x: -np.expm1(-s * x), edges)[0]
+        within = self._integral.between(lambda x: -np.expm1(-s * x), edges)
         return (within + self._integral.beyond(edges[-1])) / self.whole.mean
 
     @cached_property
