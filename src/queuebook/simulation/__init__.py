@@ -1,17 +1,11 @@
 """The simulator: arrival streams, one engine for every discipline, and estimates (Chapter 6)."""
 
 from queuebook.simulation import streams
-from queuebook.simulation.estimates import (
-    Estimate,
-    ShortRunWarning,
-    SimulationWarning,
-    UnstableRunWarning,
-    batch_means,
-    confidence_interval,
-)
+from queuebook.simulation.estimates import Estimate, batch_means, confidence_interval
 from queuebook.simulation.paths import Path
 from queuebook.simulation.replications import replicate, simulate_until
 from queuebook.simulation.run import Run
+from queuebook.simulation.run_warnings import ShortRunWarning, SimulationWarning, UnstableRunWarning
 from queuebook.simulation.simulator import replay, simulate
 from queuebook.simulation.streams import *
 from queuebook.simulation.tandem_queues import TandemRun, tandem

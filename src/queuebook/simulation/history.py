@@ -12,7 +12,7 @@ import numpy as np
 
 from queuebook.simulation.engine.driver import Scenario
 from queuebook.simulation.engine.state import BY_DEPARTURE, IN_TIME, VIEWS
-from queuebook.simulation.estimates import BATCHES, Estimate, ratio
+from queuebook.simulation.estimates import BATCHES, Sums
 from queuebook.simulation.paths import Path
 from queuebook.validation import Floats
 
@@ -28,14 +28,14 @@ class History:
         self._scenario, self._watched = scenario, watched
         self._edges = np.linspace(start, end, BATCHES + 1)
 
-    def mean(self, of: str, per: float = 1) -> Estimate:
-        return ratio(self._areas[of] / per, self._areas["1"])
+    def mean(self, of: str, per: float = 1) -> Sums:
+        return Sums(self._areas[of] / per, self._areas["1"])
 
-    def variance(self, of: str) -> Estimate:
-        mean, areas = self.mean(of).value, self._areas
-        return ratio(areas[of + "²"] - 2 * mean * areas[of] + mean**2 * areas["1"], areas["1"])
+    def variance(self, of: str) -> Sums:
+        mean, areas = self.mean(of).estimate().value, self._areas
+        return Sums(areas[of + "²"] - 2 * mean * areas[of] + mean**2 * areas["1"], areas["1"])
 
-    def share(self, n: Any, view: int, *, above: bool) -> Estimate:
+    def share(self, n: Any, view: int, *, above: bool) -> Sums:
         """The share of time, of arrivals or of departures with N equal to n, or above it."""
         totals, weights = np.zeros((BATCHES, *n.shape)), np.zeros(BATCHES)
         for batch, least, weight in self._histograms[view]:
@@ -43,7 +43,7 @@ class History:
             # Entry i is for n = least − 1 + i; the first and the last also serve beyond them.
             table = np.r_[np.cumsum(weight[::-1])[::-1], 0] if above else np.r_[0, weight, 0]
             totals[batch] += table[np.clip(n - least + 1, 0, len(table) - 1)]
-        return ratio(totals, weights)
+        return Sums(totals, weights)
 
     def number_path(self) -> Path:
         return self._path(lambda rows: (rows["number"], 0.0))

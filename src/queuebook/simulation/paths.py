@@ -14,6 +14,10 @@ class Path:
 
     A jump is two vertices at one time, so `ax.plot(path.times, path.values)` draws it. Before the
     first vertex and after the last, the path stays level.
+
+    >>> number = qb.replay([0, 1], [3, 1]).number_path
+    >>> number(2), number.area(0, 4)
+    (2.0, 6.0)
     """
 
     def __init__(self, times: ArrayLike, values: ArrayLike) -> None:

@@ -1,5 +1,7 @@
 """What became of each request in a run."""
 
+import itertools
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -9,6 +11,7 @@ from numpy.typing import NDArray
 
 from queuebook.simulation.engine.driver import Scenario
 from queuebook.simulation.engine.state import EVERY_CLASS, FATES, SERVED
+from queuebook.simulation.estimates import BATCHES, even_edges
 from queuebook.simulation.history import History
 from queuebook.simulation.paths import Path
 from queuebook.simulation.timeline import Segment, service_segments
@@ -33,6 +36,24 @@ class Outcome:
     def responses(self, part: slice = slice(None)) -> Floats:
         responses = self.requests["departure"][part] - self.arrivals[part]
         return responses if self.response_errors is None else responses + self.response_errors[part]
+
+    def batches(self, column: str, label: int | None) -> Iterator[Any]:
+        """A column's values for the measured requests of one class or of all, a batch at a time.
+
+        Waits, responses and sizes are those of admitted requests.
+        """
+        edges = even_edges(self.measured.start, self.measured.stop, BATCHES)
+        for batch in itertools.starmap(slice, itertools.pairwise(edges)):
+            requests = self.requests[batch]
+            if column == "response":
+                values = self.responses(batch)
+            else:
+                values = self.sizes[batch] if column == "size" else requests[column]
+            chosen: Any = True if label is None else requests["label"] == label
+            if column in ("wait", "response", "size") and self.scenario.station.can_refuse:
+                chosen &= ~np.isnan(requests["wait"])
+            # Indices are quicker than a mask.
+            yield values if chosen is True else values[np.flatnonzero(chosen)]
 
 
 class Record:

@@ -11,18 +11,17 @@ from typing import Any
 import numpy as np
 
 from queuebook import validation
-from queuebook.simulation.estimates import (
-    Estimate,
-    ShortRunWarning,
-    SimulationWarning,
-    UnstableRunWarning,
-    confidence_interval,
-    warn,
-    warnings_held_back,
-)
+from queuebook.simulation.estimates import Estimate, confidence_interval
 from queuebook.simulation.memory import check_fits
 from queuebook.simulation.randomness import Randomness, Seed
 from queuebook.simulation.run import Run
+from queuebook.simulation.run_warnings import (
+    ShortRunWarning,
+    SimulationWarning,
+    UnstableRunWarning,
+    warn,
+    warnings_held_back,
+)
 from queuebook.simulation.simulator import simulate
 
 Measure = str | Callable[[Any], Any]
@@ -54,14 +53,14 @@ def replicate(
     check_fits("replications", replications)
     seeds = Randomness.of(seed).generator("replications").integers(2**63, size=replications)
     mapper = map if executor is None else executor.map
-    values, doubts = [], []
+    values, held = [], []
     with _progress_bar(progress, replications, "runs") as advance:
         for value, unstable in mapper(partial(_once, experiment, measure), seeds.tolist()):
             values.append(value)
-            doubts += unstable
+            held += unstable
             advance(1)
-    if doubts:
-        warn(doubts[0])
+    if held:
+        warn(held[0])
     if not np.isfinite(values).all():
         raise ValueError("experiment gave NaN or inf for some seed; it may need more customers")
     return confidence_interval(values)
@@ -95,18 +94,18 @@ def simulate_until(
         while True:
             run = simulate(interarrival, service, customers=customers, seed=seed, **options)
             advance(customers - shown)
-            with warnings_held_back() as doubts:
+            with warnings_held_back() as held:
                 estimate = _measured(run, measure)
             if not isinstance(estimate, Estimate):
                 raise ValueError(f"measure must give an Estimate, not {estimate!r:.80}")
             reached = _relative_half_width(estimate)
-            if doubts and isinstance(doubts[0], UnstableRunWarning):
-                warn(doubts[0])
+            if held and isinstance(held[0], UnstableRunWarning):
+                warn(held[0])
                 return run
-            if reached <= precision and not doubts:
+            if reached <= precision and not held:
                 return run
             if customers == max_customers:
-                why = doubts[0] if doubts else f"it stands at {reached:.3g}"
+                why = held[0] if held else f"it stands at {reached:.3g}"
                 message = f"precision {precision:g} was not reached in {customers:,} customers"
                 warn(ShortRunWarning(f"{message} (max_customers): {why}"))
                 return run
@@ -124,7 +123,7 @@ def _once(
     experiment: Callable[..., Any], measure: Measure | None, seed: int
 ) -> tuple[Any, list[SimulationWarning]]:
     by_name = "seed" in inspect.signature(experiment).parameters
-    with warnings_held_back() as doubts:
+    with warnings_held_back() as held:
         result = experiment(seed=seed) if by_name else experiment(seed)
         if measure is not None:
             result = _measured(result, measure)
@@ -135,7 +134,7 @@ def _once(
             f"experiment gave a {type(result).__name__}; say what to read from it with measure, "
             "as in measure='mean_wait'"
         ) from None
-    return value, [doubt for doubt in doubts if isinstance(doubt, UnstableRunWarning)]
+    return value, [one for one in held if isinstance(one, UnstableRunWarning)]
 
 
 def _measured(run: object, measure: Measure) -> Any:

@@ -70,6 +70,10 @@ def simulate(
     warmup         the share of customers (from 1 up, the number) that estimates leave out
 
     A seed gives the same arrivals and sizes whatever the station is like.
+
+    >>> run = qb.simulate(qb.Exponential(mean=2), qb.Exponential(mean=1), seed=1)
+    >>> run.mean_wait.covers(qb.MMc(0.5, 1).mean_wait)
+    True
     """
     customers = validation.whole("customers", customers, minimum=1)
     check_fits("customers", customers)
@@ -108,6 +112,9 @@ def replay(
     `classes` gives the class of each, 0 the most urgent. The other arguments are as in `simulate`;
     `seed` is for those that are random. The value of each estimate is a plain mean over the whole
     trace, from time 0 to the last departure, and reading it never warns.
+
+    >>> qb.replay([0, 1, 2], [3, 1, 1]).waits.tolist()
+    [0.0, 2.0, 2.0]
     """
     trace, input_order = _trace(arrival_times, sizes, classes)
     class_total = 1 if trace.labels is None else int(trace.labels.max()) + 1
@@ -192,8 +199,8 @@ def _population(
     if any(isinstance(one, Stream) for one in given):
         raise ValueError("with sources, interarrival is a think time: a distribution, not a stream")
     think_times = per_class("interarrival", think_time, station.classes)
-    can_refuse = station.capacity < sum(counts) or station.balking is not None or station.patience
-    if can_refuse and any(think.mean == 0 for think in think_times):
+    turns_away = station.capacity < sum(counts) or station.balking is not None or station.patience
+    if turns_away and any(think.mean == 0 for think in think_times):
         raise ValueError("interarrival must have a positive mean if sources can be turned away")
     return Population(customers, counts, think_times, services)
 

@@ -94,6 +94,20 @@ class Station:
     def has_absences(self) -> bool:
         return self.vacation is not None or self.uptime is not None
 
+    @property
+    def can_refuse(self) -> bool:
+        return self.capacity < math.inf or self.balking is not None
+
+    @property
+    def can_lose(self) -> bool:
+        refuses_for_good = self.balking is not None or max(self.capacity, self.retries) < math.inf
+        return refuses_for_good or any(self.patience) or self.preemption == "abandon"
+
+    @property
+    def can_delay(self) -> bool:
+        hindered = self.has_absences or self.retries or self.input_speed < math.inf
+        return bool(hindered or self.capacity + self.residents > self.servers)
+
     def balking_table(self, length: int) -> Floats:
         """The probability of balking with 0, 1, 2, ... present.
 

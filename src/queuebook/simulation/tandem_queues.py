@@ -14,16 +14,17 @@ from queuebook.simulation.engine.driver import Scenario
 from queuebook.simulation.estimates import (
     BATCHES,
     Estimate,
+    Sums,
     even_edges,
     mean_of,
     table_of,
     tail_of,
     variance_of,
-    warn,
 )
 from queuebook.simulation.memory import check_fits
 from queuebook.simulation.randomness import Randomness, Seed
 from queuebook.simulation.run import Run
+from queuebook.simulation.run_warnings import warn
 from queuebook.simulation.simulator import (
     WARMUP,
     as_streams,
@@ -64,22 +65,24 @@ class TandemRun(ShownAsTable):
     @property
     def mean_wait(self) -> Estimate:
         """The mean of the waits at all stations together, for requests that get through."""
-        return self._judged(mean_of(self._times(self.waits)))
+        possible = any(run._station.can_delay for run in self.stations)
+        return self._judged(mean_of(self._times(self.waits)), "wait", possible)
 
     @property
     def mean_response(self) -> Estimate:
         """The mean time from the first arrival to the last departure."""
-        return self._judged(mean_of(self._times(self.responses)))
+        return self._judged(mean_of(self._times(self.responses)), "response")
 
     @property
     def variance_response(self) -> Estimate:
         """The variance of the time from the first arrival to the last departure."""
-        return self._judged(variance_of(self._times(self.responses)))
+        return self._judged(variance_of(self._times(self.responses)), "response")
 
     @property
     def loss(self) -> Estimate:
         """The share of requests that some station does not serve."""
-        return self._judged(mean_of(np.split(~self.served, self._edges)[1:-1]))
+        possible = any(run._station.can_lose for run in self.stations)
+        return self._judged(mean_of(np.split(~self.served, self._edges)[1:-1]), None, possible)
 
     @property
     def throughput(self) -> Estimate:
@@ -101,11 +104,12 @@ class TandemRun(ShownAsTable):
     def _times(self, times: Floats) -> Iterator[Floats]:
         return (batch[~np.isnan(batch)] for batch in np.split(times, self._edges)[1:-1])
 
-    def _judged(self, estimate: Estimate) -> Estimate:
-        for run in self.stations:
-            if run._doubt is not None:
-                warn(run._doubt)
-        return estimate
+    def _judged(self, sums: Sums, like: str | None = None, possible: bool = True) -> Estimate:
+        """An end-to-end estimate is no more reliable than that of any one station."""
+        *earlier, last = (run._judge for run in self.stations)
+        for warning in filter(None, (judge.warning(like) for judge in earlier)):
+            warn(warning)
+        return last.estimate(sums, like, possible)
 
     def _table(self) -> Table:
         title = f"{len(self.arrivals):,} customers through {len(self.stations)} stations"
@@ -125,6 +129,10 @@ def tandem(
     A station is a service distribution, or a dict of arguments to `simulate`, as in
     `dict(service=Exponential(mean=2), servers=3)`. Sizes are drawn afresh at each. A request that
     a station does not serve is lost; a full station never holds up the one before it.
+
+    >>> line = qb.tandem(qb.Exponential(mean=2), [qb.Exponential(mean=1)] * 2, seed=1)
+    >>> line.mean_response.covers(2 * qb.MMc(0.5, 1).mean_response)
+    True
     """
     customers = validation.whole("customers", customers, minimum=1)
     if not isinstance(stations, list | tuple) or not stations:

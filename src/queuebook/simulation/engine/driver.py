@@ -31,6 +31,11 @@ class Scenario:
     workload: Workload
     randomness: Randomness
 
+    @property
+    def most_present(self) -> float:
+        sources = sum(self.workload.sources) if isinstance(self.workload, Population) else math.inf
+        return min(self.station.capacity, sources)
+
     def play(self) -> s.System:
         for system in self.chunks():  # noqa: B007
             pass

@@ -26,6 +26,9 @@ class MMPP(Stream):
 
     `switching_rates[i][j]` is the rate of moves from phase i to phase j. On the diagonal put 0,
     or minus the rest of the row. The first phase is drawn from the chain's steady state.
+
+    >>> qb.MMPP([1, 9], [[0, 1], [3, 0]]).rate
+    3.0
     """
 
     def __init__(self, rates: ArrayLike, switching_rates: ArrayLike) -> None:

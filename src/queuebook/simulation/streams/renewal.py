@@ -11,7 +11,12 @@ from queuebook.validation import positive
 
 
 class PoissonStream(GapStream):
-    """Independent exponential gaps of mean 1/λ (Chapter 4)."""
+    """Independent exponential gaps of mean 1/λ (Chapter 4).
+
+    >>> counts = qb.window_counts(qb.PoissonStream(5).times(100_000, seed=1), 1)
+    >>> print(f"mean {counts.mean():.1f}, variance {counts.var():.1f}")
+    mean 5.0, variance 5.0
+    """
 
     def __init__(self, rate: float) -> None:
         self._rate = positive("rate", rate)
