@@ -5,6 +5,6 @@ import sys
 
 statuses = [
     subprocess.call([sys.executable, "-m", f"benchmarks.{name}"])
-    for name in ("simulator", "book", "building", "traces", "grading")
+    for name in ("simulator", "intervals", "models", "book", "building", "traces", "grading")
 ]
 raise SystemExit(any(statuses))

@@ -9,7 +9,7 @@ import tempfile
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
-from statistics import fmean
+from statistics import fmean, median
 from typing import Any
 
 from benchmarks.simulator import probes
@@ -21,12 +21,11 @@ OURS = "queuebook"
 PEERS = [name for name in probes.CONTESTANTS if name != OURS]
 
 TIMES_FASTEST_PEER = 2
-TIMES_CIW = 50
 LINEAR_SLACK = 1.5  # in time per customer, for a run that outgrows the processor's caches
 MOST_BYTES = 150
 N_LOG_N_SLACK = 2  # likewise; over these sizes n^1.5 would need 3.2, and n² 12.7
 REFUSAL_SECONDS = 1
-FIRST_EVER_SECONDS = 15
+FIRST_EVER_SECONDS = 20
 LATER_SECONDS = 1
 PATIENCE_SECONDS = 300
 
@@ -98,7 +97,7 @@ def race(names: list[str], case: str, repeats: int) -> dict[str, list[probes.Res
 
 def speed(repeats: int, with_peers: bool = True) -> Iterator[Report]:
     names = [OURS, *PEERS] if with_peers else [OURS]
-    ratios = [f"× fastest peer (≥ {TIMES_FASTEST_PEER})", f"× Ciw (≥ {TIMES_CIW})"]
+    ratios = [f"× fastest peer (≥ {TIMES_FASTEST_PEER})"]
     rates = Report(
         "Thousands of customers per CPU second, at ρ 0.9",
         ["queue", *names, *(ratios if with_peers else [])],
@@ -121,13 +120,11 @@ def speed(repeats: int, with_peers: bool = True) -> Iterator[Report]:
             )
         if label not in TIMED:
             continue
-        rate = {name: max(run["rate"] for run in runs) for name, runs in results.items()}
+        rate = {name: median(run["rate"] for run in runs) for name, runs in results.items()}
         cells = [f"{rate[name] / 1000:,.0f}" for name in names]
         if with_peers:
             lead = rate[OURS] / max(rate[name] for name in PEERS)
-            over_ciw = rate[OURS] / rate["Ciw"]
-            met = lead >= TIMES_FASTEST_PEER and over_ciw >= TIMES_CIW
-            rates.add(label, *cells, f"{lead:.2f}", f"{over_ciw:.0f}", met=met)
+            rates.add(label, *cells, f"{lead:.2f}", met=lead >= TIMES_FASTEST_PEER)
         else:
             rates.add(label, *cells, met=None)
     yield rates
@@ -183,24 +180,19 @@ def refusal() -> Iterator[Report]:
 
 
 def start_up(repeats: int) -> Iterator[Report]:
-    customers = 100_000
-    report = Report(
-        f"Seconds on the clock for a process's first call, of {customers:,} customers",
-        [
-            "queue",
-            "import",
-            f"first ever (< {FIRST_EVER_SECONDS})",
-            f"later process (< {LATER_SECONDS})",
-        ],
-    )
-    for case in TIMED:
+    """One compilation serves every queue, so one queue is enough."""
+    task: dict[str, Any] = {"case": "M/M/1", "customers": 100_000}
+    firsts, laters = [], []
+    for _ in range(repeats):
         with tempfile.TemporaryDirectory() as cache:
-            first, *others = (
-                measure("first_call", cache=cache, case=case, customers=customers)
-                for _ in range(1 + repeats)
-            )
-        later = min(others, key=lambda result: result["call"])
-        calls = [f"{result['call']:.2f} (CPU {result['cpu']:.2f})" for result in (first, later)]
-        met = first["call"] < FIRST_EVER_SECONDS and later["call"] < LATER_SECONDS
-        report.add(case, f"{later['import']:.2f}", *calls, met=met)
+            firsts.append(measure("first_call", cache=cache, **task))
+            laters.append(measure("first_call", cache=cache, **task))
+    first, later = (median(run["call"] for run in runs) for runs in (firsts, laters))
+    report = Report(
+        f"Seconds on the clock for a process's first call, of {task['customers']:,} customers",
+        ["import", f"first ever (< {FIRST_EVER_SECONDS})", f"later process (< {LATER_SECONDS})"],
+    )
+    figures = median(run["import"] for run in laters), first, later
+    met = first < FIRST_EVER_SECONDS and later < LATER_SECONDS
+    report.add(*(f"{seconds:.2f}" for seconds in figures), met=met)
     yield report

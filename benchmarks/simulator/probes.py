@@ -12,6 +12,7 @@ import time
 import warnings
 from collections.abc import Callable
 from functools import partial
+from statistics import median
 from typing import Any
 
 from benchmarks.simulator import peers
@@ -103,7 +104,7 @@ def scaling(case: str, sizes: list[int], repeats: int) -> Result:
     run = partial(run_queuebook, CASES[case])
     run(TOKEN_RUN, 0)
     before = peak_bytes()
-    seconds = [min(timed(partial(run, n, 1))[0] for _ in range(repeats)) for n in sizes]
+    seconds = [median(timed(partial(run, n, 1))[0] for _ in range(repeats)) for n in sizes]
     return {"seconds": seconds, "bytes": (peak_bytes() - before) / max(sizes)}
 
 
@@ -115,7 +116,7 @@ def overload(discipline: str, sizes: list[int], repeats: int) -> Result:
         return simulate(case, customers, 1, **options).mean_response
 
     run(TOKEN_RUN)
-    return {"seconds": [min(timed(partial(run, n))[0] for _ in range(repeats)) for n in sizes]}
+    return {"seconds": [median(timed(partial(run, n))[0] for _ in range(repeats)) for n in sizes]}
 
 
 def refusal() -> Result:
@@ -139,10 +140,10 @@ def first_call(case: str, customers: int) -> Result:
     start = time.perf_counter()
     import queuebook  # noqa: F401
 
-    imported, cpu = time.perf_counter(), cpu_seconds()
+    imported = time.perf_counter()
     run_queuebook(CASES[case], customers, 1)
     call = time.perf_counter() - imported
-    return {"import": imported - start, "call": call, "cpu": cpu_seconds() - cpu}
+    return {"import": imported - start, "call": call}
 
 
 if __name__ == "__main__":
