@@ -6,7 +6,7 @@ INSTALL ?= $(BIN)/python -m pip install --no-compile
 # The matrices are small, and pages and tests already run side by side.
 export OPENBLAS_NUM_THREADS ?= 1
 
-.PHONY: setup book pdf test lint lab labs snapshots preview bench clean
+.PHONY: setup book pdf test quick lint lab labs snapshots preview bench clean
 
 book: $(READY)
 	$(BIN)/queuebook build
@@ -20,6 +20,10 @@ setup: $(READY)
 test: $(READY)
 	$(MAKE) --jobs 2 lint book
 	$(BIN)/pytest -n auto --dist loadfile --no-loadscope-reorder -rs --nbval --nbval-current-env
+
+# The library and the manual's examples, without the book, the labs or a browser.
+quick: $(READY)
+	$(BIN)/pytest -n auto -q tests/library tests/test_docs.py tests/test_imports.py
 
 lint: $(READY)
 	$(BIN)/ruff check .
