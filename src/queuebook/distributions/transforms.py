@@ -96,13 +96,10 @@ class PiecewisePolynomial:
             middle = (left + half)[split]
             left, right = np.append(left[split], middle), np.append(middle, right[split])
         self._panels = np.concatenate(kept)
-        # With each panel stretched to −1 ≤ y ≤ 1, the data for the three methods of `laplace`:
+        # With each panel stretched to −1 ≤ y ≤ 1, the data for the two methods of `laplace`:
         coefficients = self._panels[:, 2:].T
         self._nodes, weights = legendre.leggauss(32)
         self._at_nodes = chebyshev.chebvander(self._nodes, DEGREE) @ coefficients * weights[:, None]
-        self._taylor = np.array(
-            [self._nodes**k @ self._at_nodes / math.factorial(k) for k in range(15)]
-        )
         derivatives = [chebyshev.chebder(coefficients, j) for j in range(DEGREE + 1)]
         self._at_ends = np.array([chebyshev.chebval([-1, 1], d).T for d in derivatives])
 
@@ -116,12 +113,8 @@ class PiecewisePolynomial:
         half = (right - left) / 2
         z, at_left = np.outer(s, half), np.exp(-np.outer(s, left))
         areas = np.empty_like(z)
-        # Where exp(−sx) hardly varies over a panel, its Taylor series is the quickest.
-        i, j = np.nonzero(np.abs(z) < 0.5)
-        series = polynomial.polyval(-z[i, j], self._taylor[:, j], tensor=False)
-        areas[i, j] = at_left[i, j] * np.exp(-z[i, j]) * series
-        # Where it varies slowly, Gauss's rule.
-        i, j = np.nonzero((np.abs(z) >= 0.5) & (np.abs(z) < 16))
+        # Where exp(−sx) varies slowly over a panel, Gauss's rule.
+        i, j = np.nonzero(np.abs(z) < 16)
         waves = np.exp(-np.outer(self._nodes + 1, z[i, j]))
         areas[i, j] = at_left[i, j] * (waves * self._at_nodes[:, j]).sum(axis=0)
         # Elsewhere by parts, which is exact.
