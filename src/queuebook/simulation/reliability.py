@@ -25,13 +25,14 @@ class Shortfall(NamedTuple):
     factor: float
 
     def warning(self, count: int, of: str = "customers") -> ShortRunWarning:
-        needed = count * self.factor
+        needed = max(count * self.factor, 10_000)
         unit = 10 ** math.floor(math.log10(needed))
         rounded = next(step * unit for step in (1, 2, 5, 10) if step * unit >= needed)
-        return ShortRunWarning(
-            f"{count:,} {of} are too few for a reliable interval: {self.reason}. "
-            f"Try {rounded:,} {of} or more"
-        )
+        advice = f"Try {rounded:,} {of} or more"
+        if rounded > 10**8:
+            advice = f"It may take {rounded:,} {of}, which is too many for most computers"
+        problem = f"{count:,} {of} are too few for a reliable interval"
+        return ShortRunWarning(f"{problem}: {self.reason}. {advice}")
 
 
 def stretch_means(batches: Iterable[Any]) -> Floats:
@@ -81,7 +82,9 @@ def few_large_values(means: Floats, sizes: Floats | None = None) -> Shortfall | 
         return None
     skew = _l_skewness(means) - 3 / math.sqrt(len(means))  # less what chance could add
     if skew > 0.13 and sizes is not None and _has_heavy_tail(sizes):
-        return Shortfall("the sizes have a heavy tail, so a few large jobs decide the result", 100)
+        # Lognormal sizes with C² = 10 need about ten million customers.
+        factor = max(10, 10**7 / len(sizes))
+        return Shortfall("the sizes have a heavy tail, so a few large jobs decide it", factor)
     if skew > 1 / 3:
         return Shortfall("a few very large values decide the result", 10)
     return None

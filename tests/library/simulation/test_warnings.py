@@ -72,6 +72,18 @@ def test_the_length_that_a_warning_asks_for_is_enough(load, service, capacity, m
     assert not said
 
 
+@pytest.mark.parametrize(
+    ("options", "measure", "advice"),
+    [
+        ({"customers": 5}, "mean_wait", "Try 10,000 customers"),
+        ({"service": LOGNORMAL}, "mean_wait", "Try 10,000,000 customers"),
+        ({"capacity": 90, "customers": 2_000_000}, "loss", "too many for most computers"),
+    ],
+)
+def test_the_advice_is_practical(options, measure, advice):
+    assert advice in read(simulate(0.5, **options), measure)[1][0]
+
+
 def test_a_heavy_tail_warns_only_for_what_it_decides():
     run = simulate(0.5, LOGNORMAL)
     for measure in "mean_wait", "mean_response", "mean_in_system", "variance_wait":

@@ -72,7 +72,7 @@ class SummaryFinder:
         found = self.found
         if self.has_gaps or self.arrivals.kind == "number":
             self._find_subtotals()
-        doubts = self._find_foot()
+        uncertain = self._find_foot()
         for row in reversed(range(len(found))):
             if not (found[row] or self._has_sure_label(row)):
                 break
@@ -80,15 +80,15 @@ class SummaryFinder:
         if self.has_gaps:
             found[0] |= self._is_sure(0, ~found & (np.arange(len(found)) > 0))
             # Rows that follow a total at the foot may be further statistics.
-            doubts += [len(found) - 1] * bool(found[1:][-4:].any())
+            uncertain += [len(found) - 1] * bool(found[1:][-4:].any())
 
         if found.any():
             label = next(filter(None, self._cells(int(found.argmax()))))
             what = "a summary" if found.sum() == 1 else "summaries"
             self.rows.notes.append(f"left out {self.rows.places(found)} ({label!r}) as {what}.")
-        if doubts := [row for row in doubts if not found[row]]:
+        if uncertain := [row for row in uncertain if not found[row]]:
             self.rows.notes.append(
-                f"{self.rows.place(doubts[0])} was read as an arrival, but it may be a summary of "
+                f"{self.rows.place(uncertain[0])} was read as an arrival, but it may be a summary of "
                 "the rows above. If it is one, delete it."
             )
         return found
@@ -108,8 +108,8 @@ class SummaryFinder:
                 self.found[row], start = True, row + 1
 
     def _find_foot(self) -> list[int]:
-        """The longest run of last rows that summarise the rows above. Returns doubtful rows."""
-        count, doubts = len(self.found), []
+        """The longest run of last rows that summarise the rows above. Returns uncertain rows."""
+        count, uncertain = len(self.found), []
         for first in range(max(count - _FOOT_ROWS, 1), count):
             foot = range(first, count)
             if any(map(self._has_arrival_time, foot)):
@@ -133,8 +133,8 @@ class SummaryFinder:
                 break
             repeats = (others == self.values[first]).any(axis=0).all()
             if self.has_gaps and len(others) > 2 and (labelled or not repeats):
-                doubts.append(first)
-        return doubts
+                uncertain.append(first)
+        return uncertain
 
     def _may_be_summary(self, row: int, above: Mask) -> bool:
         if self.found[row] or (self._label(row) and self._stands_out(row, above)):
