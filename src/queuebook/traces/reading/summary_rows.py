@@ -88,8 +88,8 @@ class SummaryFinder:
             self.rows.notes.append(f"left out {self.rows.places(found)} ({label!r}) as {what}.")
         if uncertain := [row for row in uncertain if not found[row]]:
             self.rows.notes.append(
-                f"{self.rows.place(uncertain[0])} was read as an arrival, but it may be a summary of "
-                "the rows above. If it is one, delete it."
+                f"{self.rows.place(uncertain[0])} was read as an arrival, but it may be a summary "
+                "of the rows above. If it is one, delete it."
             )
         return found
 
