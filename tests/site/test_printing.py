@@ -280,16 +280,20 @@ def test_a_latex_error_gives_its_cause_and_the_log(tmp_path, monkeypatch):
     record = "queuebook file: 05.md\n./book.tex:7: Undefined control sequence.\nl.7 a \\lamda\n b\n"
 
     def fail(command, folder):
-        (folder / "book.log").write_text(record + "Here is how much of TeX's memory you used")
-        (folder / "book.aux").write_text("\\newlabel{cut sho")
-        return subprocess.CompletedProcess(command, 1, "")
+        return subprocess.CompletedProcess(command, 1, record + "No pages of output.")
 
     monkeypatch.setattr(typesetting, "_run", fail)
     with pytest.raises(ValueError, match="LaTeX stopped") as error:
         typesetting.typeset(tmp_path / "book.tex")
     assert "05.md: Undefined control sequence.\nl.7 a \\lamda\n b\nThe log" in str(error.value)
     assert str(tmp_path / "book.log") in str(error.value)
-    assert not (tmp_path / "book.aux").exists()
+
+
+@pytest.mark.skipif(not shutil.which("latexmk"), reason="needs TeX: see docs/printing.md")
+def test_the_pdf_is_made_even_after_an_interrupted_run(source):
+    source.with_suffix(".aux").write_text("\\newlabel{cut sho")
+    assert typesetting.typeset(source).read_bytes().startswith(b"%PDF")
+    assert "offered load" in source.with_suffix(".ind").read_text()
 
 
 def test_without_tex_nothing_is_executed(tmp_path, monkeypatch, capsys):
