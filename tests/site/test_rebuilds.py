@@ -10,12 +10,10 @@ def cell(code):
     return f"```{{code-cell}} ipython3\n{code}\n```\n"
 
 
-def test_an_edit_executes_and_writes_only_what_it_must(tmp_path):
+def test_an_edit_executes_only_what_it_must(tmp_path):
     write_chapter(tmp_path, cell("6 * 7"))
     write_chapter(tmp_path, "$$\nx = 1\n$$ (eq-x)\n\n" + cell("1"), "06_other")
     assert build(tmp_path).stdout.count("executed") == 2
-    other = tmp_path / "_build/html/book/part/06_other.html"
-    written = other.stat().st_mtime_ns
 
     write_chapter(tmp_path, cell("1 / 0"))
     assert build(tmp_path).returncode == 1
@@ -23,7 +21,6 @@ def test_an_edit_executes_and_writes_only_what_it_must(tmp_path):
     assert "executed 0" not in build(tmp_path).stdout
     assert "More words." in read_chapter(tmp_path)
     assert ">42\n" in read_chapter(tmp_path)
-    assert other.stat().st_mtime_ns == written
 
 
 def test_pages_that_cite_or_quote_an_edited_chapter_follow_it(tmp_path):

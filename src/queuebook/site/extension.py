@@ -4,16 +4,7 @@ from typing import Any
 
 from sphinx.application import Sphinx
 
-from queuebook.site import (
-    cache,
-    downloads,
-    formulas,
-    index,
-    numbering,
-    outdated,
-    punctuation,
-    reference,
-)
+from queuebook.site import cache, downloads, formulas, index, numbering, punctuation, reference
 from queuebook.site.printing.builder import PrintBuilder
 from queuebook.site.printing.outputs import PrintCells
 
@@ -27,8 +18,8 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("write-started", numbering.number_pages)
     app.add_role("chapter", numbering.ChapterRole())
     app.add_directive("formula", formulas.FormulaDirective)
-    app.connect("env-updated", outdated.pages_with_changed_references)
-    app.connect("env-updated", outdated.pages_with_changed_assets)
+    # Sphinx would write only the edited pages, but others may cite their numbers or titles.
+    app.connect("env-updated", lambda _app, env: env.found_docs)
     app.connect("source-read", reference.insert_reference)
     app.add_transform(index.IndexDefinedTerms)
     app.add_post_transform(punctuation.KeepPunctuationWithMaths)

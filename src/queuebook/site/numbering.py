@@ -18,8 +18,8 @@ logger = logging.getLogger(__name__)
 def number_pages(app: Sphinx, _builder: Builder) -> None:
     """Number the headings, figures, equations, theorems and exercises of every page.
 
-    This runs after Sphinx has saved its environment. So the next build starts from Sphinx's own
-    numbers, and does not take these for a change that needs every page to be written again.
+    This runs after Sphinx has saved its environment, so the next build starts from Sphinx's own
+    numbers.
     """
     for name in app.env.tocs:
         number = page_number(name) if name.startswith("book/") else None
