@@ -8,6 +8,7 @@ import shutil
 from pathlib import Path
 from typing import Any
 
+import yaml
 from PIL import Image
 from playwright.sync_api import Page, sync_playwright
 
@@ -22,14 +23,16 @@ STRIP_HEIGHT = 1900
 
 def build_page(page: Path, build: Path) -> list[str]:
     """Execute this page alone, build it among the others, and return the warnings about it."""
-    others = [other.name for other in PAGES if other != page]
-    settings = {"nb_execution_excludepatterns": others}
+    config = yaml.safe_load((ROOT / "_config.yml").read_text(encoding="utf-8"))
+    config["execute"]["exclude_patterns"] = [other.name for other in PAGES if other != page]
+    build.mkdir(parents=True, exist_ok=True)
+    (build / "_config.yml").write_text(yaml.safe_dump(config), encoding="utf-8")
     log = io.StringIO()
-    page.touch()  # Sphinx repeats a page's warnings only if it reads the page again.
-    with contextlib.redirect_stderr(log):
-        status = run_jupyter_book(ROOT, build / "html", settings, filenames=[str(page)])
-    if status:
-        raise SystemExit(log.getvalue())
+    try:
+        with contextlib.redirect_stderr(log):
+            run_jupyter_book(ROOT, build, f"--config={build / '_config.yml'}")
+    except ValueError as error:
+        raise SystemExit(f"{log.getvalue()}{error}") from None
     lines = re.sub(r"\x1b\[[\d;]*m", "", log.getvalue()).splitlines()
     return [line for line in lines if page.stem in line]
 
@@ -74,15 +77,12 @@ def main() -> None:
         raise SystemExit(f"{len(found)} pages have a name that starts with {arguments.page!r}")
     (page,) = found
     build = ROOT / "_build" / "preview" / page.stem
-    try:
-        problems = build_page(page, build)
-    except ValueError as error:
-        raise SystemExit(str(error)) from None
+    problems = build_page(page, build)
 
     shots = build / "shots"
     shutil.rmtree(shots, ignore_errors=True)
     shots.mkdir()
-    address = (build / "html" / page.relative_to(ROOT)).with_suffix(".html").as_uri()
+    address = (build / "_build/html" / page.relative_to(ROOT)).with_suffix(".html").as_uri()
     with sync_playwright() as playwright:
         tab = browser.launch(playwright).new_page(
             viewport=browser.PHONE if arguments.phone else browser.DESKTOP,

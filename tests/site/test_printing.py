@@ -20,6 +20,7 @@ from queuebook.figures.explorer_display import mime_bundle
 from queuebook.site import build
 from queuebook.site.cache import cache_folder
 from queuebook.site.printing import latex_errors, outputs, tables, text, translator, typesetting
+from tests.site import small_book
 from tests.site.pages import ROOT
 
 TOC = """format: jb-book
@@ -216,8 +217,12 @@ def test_nothing_meant_for_a_screen_is_printed(tex):
         assert unwanted not in tex
 
 
-def test_the_doctrees_of_the_site_are_left_alone(source):
-    assert {path.name for path in source.parents[2].iterdir()} == {"executed", "print"}
+def test_the_site_can_be_built_from_the_pages_that_print_has_read(source):
+    folder = source.parents[2]
+    assert small_book.build(folder, small_book.JUPYTER_BOOK).returncode == 0
+    page = small_book.read_chapter(folder)
+    for unprinted in ("folded_drawing", "Decide, then unfold.", '<figure class="qb-explorer'):
+        assert unprinted in page
 
 
 @pytest.mark.parametrize("node", [nodes.raw("", "<video>", format="html"), nodes.footnote()])

@@ -1,10 +1,7 @@
 """`queuebook build`: run Jupyter Book with warnings as errors."""
 
-import shutil
+from importlib.metadata import entry_points
 from pathlib import Path
-from typing import Any
-
-from jupyter_book.sphinx import build_sphinx
 
 from queuebook.site import contents
 from queuebook.site.printing import typesetting
@@ -13,9 +10,7 @@ from queuebook.site.printing.builder import SOURCE
 
 def build_site(folder: Path) -> Path:
     """Build into `folder`/_build/html, and return the front page."""
-    folder = folder.resolve()
-    _build(folder, "html", folder / "_build" / "html")
-    return folder / "_build" / "html" / "index.html"
+    return _build(folder) / "html" / "index.html"
 
 
 def build_pdf(folder: Path) -> Path:
@@ -28,40 +23,29 @@ def build_pdf(folder: Path) -> Path:
 
 
 def write_latex(folder: Path) -> Path:
+    return _build(folder, "--builder=custom", "--custom-builder=print") / "print" / SOURCE
+
+
+def _build(folder: Path, *options: str) -> Path:
     folder = folder.resolve()
-    # Sphinx keeps parsed pages beside its output. The extra folder separates them from the site's.
-    output = folder / "_build" / "print" / "latex"
-    _build(folder, "print", output)
-    return output / SOURCE
-
-
-def _build(folder: Path, builder: str, output: Path) -> None:
     root = folder if contents.holds_book(folder) else contents.book_root()
-    settings = {"nb_execution_cache_path": str(folder / "_build"), "queuebook_strict": True}
-    failure = run_jupyter_book(
-        root, output, settings, builder=builder, warningiserror=True, keep_going=True
-    )
-    if failure:
-        # Sphinx warns about a page only when it reads it, so a second build would pass.
-        shutil.rmtree(output.parent / ".doctrees", ignore_errors=True)
-        if isinstance(failure, KeyboardInterrupt):
-            raise failure
-        product = "site" if builder == "html" else "printed book"
-        raise ValueError(f"the {product} did not build cleanly; the causes are listed above")
+    run_jupyter_book(root, folder, "--warningiserror", "--keep-going", *options)
+    return folder / "_build"
 
 
-def run_jupyter_book(root: Path, output: Path, settings: dict[str, Any], **options: Any) -> object:
-    """Do what `jupyter-book build` does, with these Sphinx settings. Return 0 after success."""
-    required = {"external_toc_path": (root / "_toc.yml").as_posix(), "latex_individualpages": False}
+def run_jupyter_book(root: Path, folder: Path, *options: str) -> None:
+    """Run `jupyter-book build` into `folder`/_build. Raise a ValueError if it fails."""
+    # The command may not be on the PATH, so it is found by its entry point.
+    command = entry_points(group="console_scripts")["jupyter-book"].load()
+    # Sphinx warns about a page only when it reads it, so --all makes it read every page again.
+    arguments = ["build", str(root), f"--path-output={folder}", "--all", "--quiet", *options]
     try:
-        return build_sphinx(
-            root,
-            output,
-            noconfig=True,
-            path_config=root / "_config.yml",
-            confoverrides=required | settings,
-            quiet=True,
-            **options,
-        )
-    except SystemExit as failed_cell:
-        raise ValueError(failed_cell.code) from None
+        command(arguments, standalone_mode=False)
+    except RuntimeError as error:
+        raise ValueError(str(error)) from None
+    except SystemExit as stop:
+        if isinstance(stop.code, KeyboardInterrupt):
+            raise stop.code from None
+        # The code is the message about a failed cell, or 1 after warnings.
+        unclean = "the book did not build cleanly; the causes are listed above"
+        raise ValueError(stop.code if isinstance(stop.code, str) else unclean) from None

@@ -10,9 +10,6 @@ from queuebook.site.printing.outputs import PrintCells
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
-    # `queuebook build` sets this. A change of value makes Sphinx read every page again, so that
-    # warnings which a plain `jupyter-book build` let pass are not hidden from the strict build.
-    app.add_config_value("queuebook_strict", False, "env")
     app.connect("config-inited", cache.configure)
     app.connect("env-before-read-docs", cache.execute_pages)
     app.connect("write-started", numbering.number_pages)
