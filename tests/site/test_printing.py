@@ -1,4 +1,4 @@
-"""The printed book, as far as it can be checked without TeX."""
+"""The printed book. Most of it can be checked without TeX."""
 
 import re
 import shutil
@@ -22,6 +22,8 @@ from queuebook.site.cache import cache_folder
 from queuebook.site.printing import latex_errors, outputs, tables, text, translator, typesetting
 from tests.site import small_book
 from tests.site.pages import ROOT
+
+needs_tex = pytest.mark.skipif(not shutil.which("latexmk"), reason="see docs/printing.md for TeX")
 
 TOC = """format: jb-book
 root: book/preface
@@ -206,7 +208,7 @@ def test_sentences_beside_a_table_are_printed(tex):
 
 
 def test_results_are_tables_and_answers_close_the_chapter(tex):
-    assert r"\qbtable{Results}{lr}{\(ρ\) & change \\}" in tex
+    assert r"\qbtable{Results}{LR}{\(ρ\) & change \\}" in tex
     order = ["The load is a rate", "Tabulate it", "Further reading", "It has no unit", "tabulate()"]
     assert sorted(order, key=tex.index) == order
 
@@ -253,9 +255,15 @@ def test_text_is_escaped():
     assert text.index_entry("M/M/1!") == r'\index{m m 1@M/M/1"!}'
 
 
-def test_only_the_wide_column_of_a_wide_table_wraps():
-    row = [tables.Cell("a", 10), tables.Cell("b", 200)]
-    assert r"{l>{\raggedright\arraybackslash}p{0.855\linewidth}}" in tables.table([row], "ll")
+@needs_tex
+def test_a_wide_table_wraps_to_fit_the_page(source):
+    wide = tables.table([["short", "many words " * 30]], "ll")
+    page = source.with_name("wide.tex")
+    page.write_text(rf"\documentclass{{queuebook}}\begin{{document}}{wide}\end{{document}}")
+    assert typesetting.typeset(page).exists()
+    page.write_text(page.read_text().replace("{LL}", "{ll}"))
+    with pytest.raises(ValueError, match="too wide"):
+        typesetting.typeset(page)
 
 
 @pytest.mark.parametrize(
@@ -294,7 +302,7 @@ def test_a_latex_error_gives_its_cause_and_the_log(tmp_path, monkeypatch):
     assert str(tmp_path / "book.log") in str(error.value)
 
 
-@pytest.mark.skipif(not shutil.which("latexmk"), reason="needs TeX: see docs/printing.md")
+@needs_tex
 def test_the_pdf_is_made_even_after_an_interrupted_run(source):
     source.with_suffix(".aux").write_text("\\newlabel{cut sho")
     assert typesetting.typeset(source).read_bytes().startswith(b"%PDF")

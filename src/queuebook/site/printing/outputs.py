@@ -15,12 +15,14 @@ from sphinx.transforms.post_transforms import SphinxPostTransform
 from sphinx.util import logging
 
 from queuebook.site.printing.parts import Picture, environment, latex, words
-from queuebook.site.printing.tables import Cell, table
+from queuebook.site.printing.tables import table
 from queuebook.site.printing.text import prose
 
 logger = logging.getLogger(__name__)
 
 SVG_CONVERTER = "rsvg-convert"
+# A table of results with more rows than this may run on to the next page.
+MAX_UNBROKEN_ROWS = 15
 
 
 class PrintCells(SphinxPostTransform):
@@ -99,11 +101,11 @@ def _result_table(html: Any) -> nodes.Node:
     # pandas leaves out a label that repeats the one above it.
     rows = [[_cell(text) for text in [""] * (width - len(row)) + row] for row in texts]
     title = prose(html.caption.get_text()) if html.caption else ""
-    _, *columns = zip(*([cell.tex for cell in row] for row in rows), strict=True)
+    _, *columns = zip(*rows, strict=True)
     sides = ["l" if all(tex[:1].isalpha() for tex in column[1:]) else "r" for column in columns]
-    return latex(table(rows, "l" + "".join(sides), title))
+    return latex(table(rows, "l" + "".join(sides), title, is_long=len(rows) > MAX_UNBROKEN_ROWS))
 
 
-def _cell(text: str) -> Cell:
-    signed = re.sub(r"(?<![\w)])-(?=\.?\d)|(?<=\de)-", "−", text)
-    return Cell(prose(signed), len(text))
+def _cell(text: str) -> str:
+    """A hyphen before a number becomes a minus sign."""
+    return prose(re.sub(r"(?<![\w)])-(?=\.?\d)|(?<=\de)-", "−", text))

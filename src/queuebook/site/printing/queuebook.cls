@@ -6,7 +6,7 @@
 % The text holds 79 columns of code, and the page also fits on US letter paper.
 \RequirePackage[a4paper,textwidth=148mm,inner=31mm,top=29mm,bottom=29mm,headsep=7mm,
   headheight=14pt,footskip=11mm]{geometry}
-\RequirePackage{amsmath,amsthm,array,booktabs,longtable,graphicx,xcolor,flafter}
+\RequirePackage{amsmath,amsthm,array,booktabs,longtable,tabulary,graphicx,xcolor,flafter}
 \RequirePackage{enumitem,fancyhdr,multicol,needspace,titlesec}
 \RequirePackage[breakable]{tcolorbox}
 \RequirePackage{unicode-math}
@@ -214,10 +214,12 @@
 
 % Tables: title, columns, header, rows -------------------------------------------------------
 \renewcommand\arraystretch{1.1}
+% A column narrower than \tymin never wraps. The others share what is left of the line.
+\tymin=0.24\textwidth \tymax=0.8\textwidth
 \newcommand\qbtable[4]{%
   \par\vspace{2pt}\begin{minipage}{\linewidth}\centering\small
     \qb@ifgiven{#1}{\textit{#1}\par\vspace{3pt}}%
-    \begin{tabular}{@{}#2@{}}\toprule#3\midrule#4\bottomrule\end{tabular}%
+    \begin{tabulary}{\linewidth}{@{}#2@{}}\toprule#3\midrule#4\bottomrule\end{tabulary}%
   \end{minipage}\par\vspace{4pt}}
 \newcommand\qblongtable[4]{%
   \par{\small\LTpre=6pt \LTpost=6pt \qb@ifgiven{#1}{{\centering\textit{#1}\par\nobreak}}%

@@ -15,7 +15,7 @@ from sphinx_proof.nodes import NODE_TYPES
 
 from queuebook.site.printing import text
 from queuebook.site.printing.folds import unfold
-from queuebook.site.printing.tables import Cell, table
+from queuebook.site.printing.tables import table
 
 logger = logging.getLogger(__name__)
 
@@ -181,7 +181,7 @@ class Translator:
 
     def _table(self, node: Any) -> str:
         rows = list(node.findall(nodes.row))
-        cells = [[Cell(self.all(entry).strip(), _length(entry)) for entry in row] for row in rows]
+        cells = [[self.all(entry).strip() for entry in row] for row in rows]
         sides = [(entry["classes"] or ["text-left"])[0].removeprefix("text-") for entry in rows[0]]
         return table(cells, "".join(side[0] for side in sides))
 
@@ -232,14 +232,3 @@ def _ancestors(node: nodes.Node) -> Iterable[nodes.Element]:
     while node.parent is not None:
         node = node.parent
         yield node
-
-
-def _length(cell: nodes.Element) -> float:
-    """Roughly how many characters wide a cell is."""
-    length = 0.0
-    for piece in cell.findall(nodes.Text):
-        if isinstance(piece.parent, nodes.math):
-            length += 1.3 * len(re.sub(r"[{}_^ ]", "", re.sub(r"\\[a-zA-Z]+", "x", piece.astext())))
-        else:
-            length += len(piece) * (1.15 if isinstance(piece.parent, nodes.literal) else 1)
-    return length

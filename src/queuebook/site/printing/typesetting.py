@@ -14,6 +14,7 @@ FILES = (
     "texgyrepagella-math.otf",
     "unicode-math.sty",
     "tcolorbox.sty",
+    "tabulary.sty",
     "titlesec.sty",
     "enumitem.sty",
     "needspace.sty",
