@@ -11,8 +11,8 @@ from sphinx import addnodes
 from sphinx.builders import Builder
 
 from queuebook import __version__
-from queuebook.site.printing.text import prose
-from queuebook.site.printing.translator import Translator, label
+from queuebook.site.printing.text import label, prose
+from queuebook.site.printing.translator import Translator
 
 SOURCE = "queuebook.tex"
 # These fonts have the symbols that code and its output use, and they come with matplotlib.

@@ -7,14 +7,15 @@ from typing import Any
 from docutils import nodes
 from sphinx_exercise.nodes import exercise_enumerable_node, solution_node
 
-from queuebook.site.printing.parts import PageReference, environment, words
+from queuebook.site.printing.parts import environment, latex, words
+from queuebook.site.printing.text import label
 
 _HINT = re.compile(r"<details>\s*<summary>(.*?)</summary>", re.DOTALL)
 
 
-def unfold(page: nodes.document, exercise_numbers: dict[str, str]) -> None:
+def unfold(page: nodes.document, name: str, exercise_numbers: dict[str, str]) -> None:
     _open_hints(page)
-    answers = _take_quick_checks(page) + _take_solutions(page, exercise_numbers)
+    answers = _take_quick_checks(page, name) + _take_solutions(page, exercise_numbers)
     for fold in _dropdowns(page):
         title, *body = fold.children
         # The library reference lists a class's members under a fold that needs no heading.
@@ -46,7 +47,7 @@ def _open_hints(page: nodes.document) -> None:
                     break
 
 
-def _take_quick_checks(page: nodes.document) -> list[nodes.Node]:
+def _take_quick_checks(page: nodes.document, name: str) -> list[nodes.Node]:
     answers: list[nodes.Node] = []
     for section in list(page.findall(nodes.section)):
         if section[0].astext() != "Quick checks":
@@ -61,7 +62,7 @@ def _take_quick_checks(page: nodes.document) -> list[nodes.Node]:
             if "Decide, then unfold." in text:
                 paragraph = text.parent
                 paragraph.replace(text, nodes.Text(text.replace("unfold.", "turn to page\xa0")))
-                paragraph += [PageReference(refid="printed-answers"), nodes.Text(".")]
+                paragraph += latex(rf"\pageref{{{label(name, 'printed-answers')}}}.")
         section += questions
     return answers
 

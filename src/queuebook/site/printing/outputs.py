@@ -14,7 +14,7 @@ from docutils import nodes
 from sphinx.transforms.post_transforms import SphinxPostTransform
 from sphinx.util import logging
 
-from queuebook.site.printing.parts import Picture, environment, latex, words
+from queuebook.site.printing.parts import environment, latex, words
 from queuebook.site.printing.tables import table
 from queuebook.site.printing.text import prose
 
@@ -67,7 +67,7 @@ class PrintCells(SphinxPostTransform):
     def _read(self, image: nodes.image) -> bytes:
         return (Path(self.env.srcdir) / image["uri"]).read_bytes()
 
-    def _picture(self, svg: bytes | None, png: bytes) -> Picture:
+    def _picture(self, svg: bytes | None, png: bytes) -> nodes.raw:
         """Use the SVG, which is sharp at any size, if it can be converted; otherwise the PNG."""
         stem = Path(self.app.outdir) / "figures" / hashlib.sha256(svg or png).hexdigest()[:16]
         stem.parent.mkdir(parents=True, exist_ok=True)
@@ -80,7 +80,7 @@ class PrintCells(SphinxPostTransform):
         else:
             file = stem.with_suffix(".png")
             file.write_bytes(png)
-        return Picture(file=f"figures/{file.name}")
+        return latex(f"\\qbpicture{{figures/{file.name}}}\n")
 
 
 def _is_form(node: nodes.Node) -> bool:

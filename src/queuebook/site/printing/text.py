@@ -108,3 +108,7 @@ def index_entry(term: str) -> str:
     key = re.sub(r"[^a-z0-9]+", " ", key.lower()).strip()
     shown = re.sub(r'(["@!|])', r'"\1', prose(term))
     return rf"\index{{{key or '0'}@{shown}}}"
+
+
+def label(page: str, anchor: str = "") -> str:
+    return re.sub(r"[^A-Za-z0-9/:.-]", lambda match: f"-{ord(match[0])}-", f"{page}:{anchor}")

@@ -16,6 +16,7 @@ from sphinx_proof.nodes import NODE_TYPES
 from queuebook.site.printing import text
 from queuebook.site.printing.folds import unfold
 from queuebook.site.printing.tables import table
+from queuebook.site.printing.text import label
 
 logger = logging.getLogger(__name__)
 
@@ -49,7 +50,7 @@ class Translator:
         }
 
     def page(self, document: nodes.document) -> str:
-        unfold(document, self.numbers)
+        unfold(document, self.name, self.numbers)
         return self.tex(document)
 
     def tex(self, node: Any) -> str:
@@ -150,9 +151,6 @@ class Translator:
 
     _number_reference = _reference
 
-    def _pagereference(self, node: Any) -> str:
-        return rf"\pageref{{{label(self.name, node['refid'])}}}"
-
     def _math(self, node: Any) -> str:
         return rf"\({node.astext()}\)"
 
@@ -184,9 +182,6 @@ class Translator:
         cells = [[self.all(entry).strip() for entry in row] for row in rows]
         sides = [(entry["classes"] or ["text-left"])[0].removeprefix("text-") for entry in rows[0]]
         return table(cells, "".join(side[0] for side in sides))
-
-    def _picture(self, node: Any) -> str:
-        return f"\\qbpicture{{{node['file']}}}\n"
 
     def _figure(self, node: Any) -> str:
         # A solution does not refer to its figure by number, so the figure must not float.
@@ -222,10 +217,6 @@ class Translator:
         if "solution" in node:
             heading += rf"\qbsolvedon{{{label(self.name, node['solution'])}}}"
         return self.environment(name, heading, node, body)
-
-
-def label(page: str, anchor: str = "") -> str:
-    return re.sub(r"[^A-Za-z0-9/:.-]", lambda match: f"-{ord(match[0])}-", f"{page}:{anchor}")
 
 
 def _ancestors(node: nodes.Node) -> Iterable[nodes.Element]:
