@@ -235,10 +235,10 @@ def test_markup_with_no_printed_form_is_reported(node):
     assert "no printed form" in warning.call_args.args[0]
 
 
-def test_long_lines_of_code_wrap_and_those_of_output_shrink():
+def test_long_lines_of_code_and_of_output_wrap():
     line = "    " + "word " * 17 + "end"
     assert text.code_lines(line, "python").startswith(r"\qbline{4}{\ \ \ \ word\qbwrap{}word")
-    assert text.code_lines(line, "text", shrink=True).startswith(r"\qbcolumns{92}")
+    assert text.code_lines(line, "text").startswith(r"\qbline{4}{\ \ \ \ word\qbwrap{}word")
 
 
 def test_an_example_keeps_its_prompts_and_its_last_line():

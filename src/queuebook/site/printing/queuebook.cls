@@ -170,8 +170,6 @@
 \newcommand\qbline[2]{{\def\ {\kern\fontcharwd\font`x\relax}%
   \hangindent=\dimexpr\fontcharwd\font`x*(#1+4)\relax\strut#2\par}}
 \newcommand\qbwrap{\discretionary{}{\llap{\textcolor{qbgrey}{\qb@symbols↪\ }}}{\kern\fontcharwd\font`x}}
-% Smaller type, for a block whose columns must stay in line.
-\newcommand\qbcolumns[1]{\fontsize{\strip@pt\dimexpr820pt/#1\relax}{10}\selectfont}
 \newcommand\qbnextcell{\vspace{5pt}}
 \newcommand\qbkeyword[1]{\textcolor{qbblue}{\bfseries#1}}
 \newcommand\qbstring[1]{\textcolor{qbgreen}{#1}}

@@ -6,9 +6,8 @@ import unicodedata
 from pygments.lexers import get_lexer_by_name
 from pygments.token import Comment, Generic, Keyword, Name, Number, Operator, String
 
-# How many characters fit on a line of code, at the normal font size and at the smallest.
+# How many characters fit on a line of code.
 COLUMNS = 82
-MAX_COLUMNS = 100
 
 _SPECIAL = {character: "\\" + character for character in "#$%&_{}"} | {
     "\\": r"\textbackslash{}",
@@ -72,15 +71,12 @@ def breakable(tex: str) -> str:
     return re.sub(r"(\\_|[./(])(?=[A-Za-z])", r"\1\\qbbreak{}", tex)
 
 
-def code_lines(code: str, language: str, *, shrink: bool = False) -> str:
-    """A long line wraps after an arrow. With `shrink`, smaller type is tried first."""
+def code_lines(code: str, language: str) -> str:
+    """A long line wraps after an arrow."""
     code = code.expandtabs().strip("\n").rstrip()
-    sources = code.split("\n")
-    widest = max(map(len, sources))
-    columns = widest if shrink and COLUMNS < widest <= MAX_COLUMNS else COLUMNS
-    tex = [rf"\qbcolumns{{{columns}}}"] if columns > COLUMNS else []
+    sources, tex = code.split("\n"), []
     for at, (source, line) in enumerate(zip(sources, _coloured(code, language), strict=True), 1):
-        if len(source) > columns:
+        if len(source) > COLUMNS:
             line = re.sub(r"(?<!\\ )(?<=.)\\ ", r"\\qbwrap{}", line)
         # A page break leaves at least three lines on either side.
         is_tied = at < len(sources) and (at < 3 or len(sources) - at < 3)

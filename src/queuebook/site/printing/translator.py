@@ -174,7 +174,7 @@ class Translator:
     def _literal_block(self, node: Any) -> str:
         language = node.get("language", "")
         name = "qboutput" if "output" in node["classes"] or language == "text" else "qbcode"
-        lines = text.code_lines(node.astext(), language, shrink=name == "qboutput")
+        lines = text.code_lines(node.astext(), language)
         return f"\\begin{{{name}}}\n{lines}\n\\end{{{name}}}\n"
 
     def _table(self, node: Any) -> str:
