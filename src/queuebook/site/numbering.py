@@ -3,7 +3,6 @@
 from typing import Any
 
 from docutils import nodes
-from sphinx.addnodes import pending_xref
 from sphinx.application import Sphinx
 from sphinx.builders import Builder
 from sphinx.environment import BuildEnvironment
@@ -52,18 +51,11 @@ class ChapterRole(SphinxRole):
     """{chapter}`8` reads "Chapter 8" and links to it."""
 
     def run(self) -> tuple[list[nodes.Node], list[nodes.system_message]]:
-        words = nodes.inline(text=f"Chapter {self.text}")
+        words = f"Chapter {self.text}"
         pages = [name for name in self.env.found_docs if str(page_number(name)) == self.text]
         if not pages:
             logger.warning("there is no chapter %s", self.text, location=self.get_location())
-            return [words], []
-        link = pending_xref(
-            "",
-            words,
-            refdoc=self.env.docname,
-            refdomain="std",
-            reftype="doc",
-            reftarget=f"/{pages[0]}",
-            refexplicit=True,
-        )
-        return [link], []
+            return [nodes.Text(words)], []
+        doc_role: Any = self.env.get_domain("std").role("doc")
+        link = f"{words} </{pages[0]}>"
+        return doc_role("std:doc", self.rawtext, link, self.lineno, self.inliner)
