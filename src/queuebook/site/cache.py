@@ -32,13 +32,11 @@ SHOW_OUTPUT = "show-output"
 
 
 def configure(app: Sphinx, config: Config) -> None:
-    """Tell MyST-NB where the cache is, and which labs to leave unexecuted."""
+    """Tell MyST-NB where the cache is."""
     if config.nb_execution_mode not in ("cache", "off"):
         raise ConfigError("the sliders need 'execute_notebooks: cache' in _config.yml")
     build = Path(config.nb_execution_cache_path or Path(app.outdir).parent)
     config.nb_execution_cache_path = str(cache_folder(build))
-    unexecuted = [lab.name for lab in contents.labs(Path(app.srcdir)) if not _shows_output(lab)]
-    config.nb_execution_excludepatterns = [*config.nb_execution_excludepatterns, *unexecuted]
 
 
 def cache_folder(build: Path) -> Path:
@@ -74,7 +72,7 @@ def execute_pages(app: Sphinx, env: BuildEnvironment, names: list[str]) -> None:
             print(f"executed {page.name} in {seconds:.1f} s", flush=True)
             if page in contents.labs(Path(app.srcdir)):
                 _keep_tagged_outputs(notebook)
-            bundle = CacheBundleIn(notebook, str(page), data={"execution_seconds": seconds})
+            bundle = CacheBundleIn(notebook, str(page))
             cache.cache_notebook_bundle(bundle, check_validity=False, overwrite=True)
     except ValueError as failure:
         # Sphinx reports any other exception as its own bug, and discards its saved pages.
@@ -104,10 +102,6 @@ def _is_cached(notebook: NotebookNode, cache: JupyterCacheAbstract) -> bool:
     except KeyError:
         return False
     return True
-
-
-def _shows_output(lab: Path) -> bool:
-    return f'"{SHOW_OUTPUT}"' in lab.read_text(encoding="utf-8")
 
 
 def _keep_tagged_outputs(lab: NotebookNode) -> None:
