@@ -128,8 +128,6 @@ class Translator:
     def _raw(self, node: Any) -> str:
         if node["format"] == "latex":
             return str(node.astext())
-        if re.fullmatch(r"<br */?>\s*", node.astext()):
-            return r"\newline "
         # Jupyter Book adds scripts to every page.
         if not re.fullmatch(r"<!--.*-->|<script.*</script>", node.astext().strip(), re.DOTALL):
             logger.warning("the HTML %.60r has no printed form", node.astext(), location=node)
