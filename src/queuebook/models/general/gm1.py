@@ -10,13 +10,14 @@ import scipy
 from numpy.typing import ArrayLike
 
 from queuebook import validation
-from queuebook.models.base import VIEWPOINTS, Model, SetOnce
-from queuebook.models.elementwise import like_input, quantile_of, tail_at
+from queuebook.models.base import VIEWPOINTS
+from queuebook.models.elementwise import like_input, tail_at
+from queuebook.models.fifo import PatientQueue
 from queuebook.models.general.residual import Residual, with_finite_mean
 from queuebook.models.stability import require_stable
 
 
-class GM1(SetOnce, Model):
+class GM1(PatientQueue):
     """Independent gaps between arrivals, one exponential server and a FIFO queue (Chapter 18).
 
     Arrivals find a geometric number, as in M/M/1 but with the root σ in place of ρ.
@@ -148,11 +149,6 @@ class GM1(SetOnce, Model):
         return self.mean_in_queue * (1 + self.sigma * self._spare) / self._free
 
     @property
-    def mean_work(self) -> float:
-        """E[U] = E[N] / μ."""
-        return self.mean_in_system / self.service_rate
-
-    @property
     def wait_probability(self) -> float:
         """P(W > 0) = σ."""
         return self.sigma
@@ -177,10 +173,6 @@ class GM1(SetOnce, Model):
         """Var[T] = E[T]², since T is exponential."""
         return self.mean_response * self.mean_response
 
-    def mean_response_given(self, size: ArrayLike) -> Any:
-        """E[T | S = size] = E[W] + size."""
-        return like_input(self.mean_wait + validation.non_negative_array("size", size))
-
     def wait_tail(self, t: ArrayLike) -> Any:
         """P(W > t) = σ exp(−μ (1 − σ) t)."""
         σ, z = self.sigma, self._decay
@@ -190,11 +182,3 @@ class GM1(SetOnce, Model):
         """P(T > t) = exp(−μ (1 − σ) t)."""
         z = self._decay
         return tail_at(lambda t: math.exp(-z * t), t)
-
-    def wait_quantile(self, p: ArrayLike) -> Any:
-        """The least t with P(W ≤ t) ≥ p; 0 if a share p does not wait at all."""
-        return quantile_of(self.wait_tail, self.mean_response, p)
-
-    def response_quantile(self, p: ArrayLike) -> Any:
-        """The t with P(T ≤ t) = p."""
-        return quantile_of(self.response_tail, self.mean_response, p)

@@ -112,7 +112,7 @@ class BirthDeath(SetOnce, ShownAsTable):
 
     @property
     def mean_response(self) -> float:
-        """E[T] = E[N] / throughput, by Little's number."""
+        """E[T] = E[N] / throughput, by Little's law."""
         return self.mean_in_system / self.throughput
 
     def _table(self) -> Table:

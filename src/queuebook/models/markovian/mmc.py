@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike
 
 from queuebook import validation
 from queuebook.models import pmfs
-from queuebook.models.base import VIEWPOINTS, Model, checked_capacity, kendall
-from queuebook.models.elementwise import like_input, quantile_of, tail_at
+from queuebook.models.base import VIEWPOINTS, checked_capacity, kendall
+from queuebook.models.elementwise import like_input, tail_at
+from queuebook.models.fifo import PatientQueue
 from queuebook.models.markovian.station import PoissonArrivals
 from queuebook.models.stability import log_load, require_stable, spare_from_rates
 from queuebook.validation import Floats
@@ -44,7 +45,7 @@ class _Number:
         return np.minimum(tail, 1.0)
 
 
-class MMc(PoissonArrivals, Model):
+class MMc(PoissonArrivals, PatientQueue):
     """Poisson arrivals, c exponential servers and one FIFO queue (Chapters 8, 9 and 12).
 
     `service_rate` is that of one server. `capacity` counts those in service too; an arrival that
@@ -149,11 +150,6 @@ class MMc(PoissonArrivals, Model):
         return within + number.some_free * number.all_busy * distance**2
 
     @property
-    def mean_work(self) -> float:
-        """E[U] = E[N] / μ: with no memory, each request present still needs a mean service."""
-        return self.mean_in_system / self.service_rate
-
-    @property
     def wait_probability(self) -> float:
         """P(W > 0): the share of admitted requests that find every server busy."""
         return self._admitted.all_busy
@@ -163,15 +159,6 @@ class MMc(PoissonArrivals, Model):
         """E[W]: a request that finds j waiting waits for j + 1 completions at rate cμ."""
         completions = self._admitted.queue.mean + 1
         return self.wait_probability * completions / (self.servers * self.service_rate)
-
-    @property
-    def mean_response(self) -> float:
-        """E[T] = E[W] + 1 / μ."""
-        return self.mean_wait + 1 / self.service_rate
-
-    def mean_response_given(self, size: ArrayLike) -> Any:
-        """E[T | S = size]: under FIFO the wait does not depend on a request's own service time."""
-        return like_input(self.mean_wait + validation.non_negative_array("size", size))
 
     def wait_tail(self, t: ArrayLike) -> Any:
         """P(W > t); without a limit, C exp(−(cμ − λ) t) (Chapter 12)."""
@@ -187,14 +174,6 @@ class MMc(PoissonArrivals, Model):
             return at_once + found.all_busy * self._response_tail_if_waiting(t)
 
         return tail_at(tail, t)
-
-    def wait_quantile(self, p: ArrayLike) -> Any:
-        """The least t with P(W ≤ t) ≥ p; 0 if a share p does not wait at all."""
-        return quantile_of(self.wait_tail, self.mean_wait, p)
-
-    def response_quantile(self, p: ArrayLike) -> Any:
-        """The t with P(T ≤ t) = p."""
-        return quantile_of(self.response_tail, self.mean_response, p)
 
     def _wait_tail_if_waiting(self, t: float) -> float:
         if self.capacity is None:

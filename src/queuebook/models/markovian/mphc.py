@@ -11,8 +11,9 @@ from numpy.typing import ArrayLike
 from queuebook import validation
 from queuebook.distributions import as_distribution
 from queuebook.models import pmfs
-from queuebook.models.base import VIEWPOINTS, Model, SetOnce, checked_capacity, kendall
-from queuebook.models.elementwise import like_input, quantile_of, tail_at
+from queuebook.models.base import VIEWPOINTS, checked_capacity, kendall
+from queuebook.models.elementwise import like_input, tail_at
+from queuebook.models.fifo import PatientQueue
 from queuebook.models.markovian import phase_levels
 from queuebook.models.stability import require_stable, spare_from_mean
 from queuebook.validation import Floats
@@ -23,7 +24,7 @@ MOST_LEVELS = 200_000
 MOST_MATRIX_ENTRIES = 30_000_000
 
 
-class MPHc(SetOnce, Model):
+class MPHc(PatientQueue):
     """Poisson arrivals, c servers, FIFO, and a service time made of phases (Chapter 11).
 
     `service` is an Exponential, Erlang, Hyperexponential or PhaseType, or a mixture of them.
@@ -229,10 +230,6 @@ class MPHc(SetOnce, Model):
         """E[T] = E[W] + E[S]."""
         return self.mean_wait + self.service.mean
 
-    def mean_response_given(self, size: ArrayLike) -> Any:
-        """E[T | S = size]: under FIFO the wait does not depend on a request's own service time."""
-        return like_input(self.mean_wait + validation.non_negative_array("size", size))
-
     @cached_property
     def _wait_phases(self) -> tuple[Floats, Floats]:
         """The wait in phase-type form: the states that admitted requests find, and the rates."""
@@ -261,14 +258,6 @@ class MPHc(SetOnce, Model):
         rates = scipy.linalg.block_diag(waiting, service.rates)
         rates[: len(found), len(found) :] = np.outer(-waiting.sum(axis=1), service.initial)
         return tail_at(_tail_of_walk(start, rates), t)
-
-    def wait_quantile(self, p: ArrayLike) -> Any:
-        """The least t with P(W ≤ t) ≥ p."""
-        return quantile_of(self.wait_tail, self.mean_wait, p)
-
-    def response_quantile(self, p: ArrayLike) -> Any:
-        """The t with P(T ≤ t) = p."""
-        return quantile_of(self.response_tail, self.mean_response, p)
 
 
 def _tail_of_walk(start: Floats, rates: Floats) -> Callable[[float], float]:

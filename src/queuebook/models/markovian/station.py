@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike
 
 from queuebook import validation
 from queuebook.models import pmfs
-from queuebook.models.base import VIEWPOINTS, Model, SetOnce
-from queuebook.models.elementwise import like_input, quantile_of, tail_at
+from queuebook.models.base import VIEWPOINTS, SetOnce
+from queuebook.models.elementwise import like_input, tail_at
+from queuebook.models.fifo import FifoQueue, PatientQueue
 from queuebook.validation import Floats
 
 
@@ -35,10 +36,9 @@ class PoissonArrivals(SetOnce):
         return self.offered_load / self.servers
 
 
-class Station(SetOnce, Model):
+class Station(FifoQueue):
     """A subclass gives the pmf of N and, where they depend on N, who arrives and who joins."""
 
-    service_rate: float
     servers: float
 
     @cached_property
@@ -97,11 +97,6 @@ class Station(SetOnce, Model):
         return self._number.variance_of(self._waiting(self._number.values))
 
     @property
-    def mean_work(self) -> float:
-        """E[U] = E[N] / μ."""
-        return self.mean_in_system / self.service_rate
-
-    @property
     def _mean_busy(self) -> float:
         return self._number.expect(np.minimum(self._number.values, self.servers))
 
@@ -126,24 +121,9 @@ class Station(SetOnce, Model):
         return float(self._admitted.tail(self.servers - 1))
 
     @property
-    def _served_share(self) -> float:
-        """The share of admitted requests that stay to be served."""
-        return 1.0
-
-    @property
     def mean_wait(self) -> float:
         """E[W] of admitted requests: each waits for some completions at rate cμ."""
         return self._completions_needed.mean / (self.servers * self.service_rate)
-
-    @property
-    def mean_response(self) -> float:
-        """E[T] of admitted requests."""
-        return self.mean_wait + self._served_share / self.service_rate
-
-    def mean_response_given(self, size: ArrayLike) -> Any:
-        """E[T | S = size]: under FIFO the wait does not depend on a request's own service time."""
-        size = validation.non_negative_array("size", size)
-        return like_input(self.mean_wait + self._served_share * size)
 
     @cached_property
     def _completions_needed(self) -> pmfs.Tabulated:
@@ -171,12 +151,8 @@ class Station(SetOnce, Model):
         """
         return tail_at(partial(self._wait_tail, self.wait_probability), t)
 
-    def wait_quantile(self, p: ArrayLike) -> Any:
-        """The least t with P(W ≤ t) ≥ p."""
-        return quantile_of(self.wait_tail, self.mean_wait, p)
 
-
-class PatientStation(Station):
+class PatientStation(Station, PatientQueue):
     """A station that serves everyone it admits, so that T = W + S."""
 
     @cached_property
@@ -201,7 +177,3 @@ class PatientStation(Station):
     def response_tail(self, t: ArrayLike) -> Any:
         """P(T > t) for admitted requests (Chapter 12)."""
         return tail_at(partial(self._response_tail, self.wait_probability), t)
-
-    def response_quantile(self, p: ArrayLike) -> Any:
-        """The t with P(T ≤ t) = p."""
-        return quantile_of(self.response_tail, self.mean_response, p)
