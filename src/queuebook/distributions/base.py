@@ -175,13 +175,13 @@ class Distribution:
     def _quantile(self, p: Floats) -> Floats:
         small = p <= 0.5
         x = np.empty_like(p)
-        x[small] = _least_where(lambda x: self.cdf(x) >= p[small], int(small.sum()))
+        x[small] = least_where(lambda x: self.cdf(x) >= p[small], int(small.sum()))
         x[~small] = self._tail_quantile(1 - p[~small])
         return x
 
     def _tail_quantile(self, q: Floats) -> Floats:
         """The least x with P(S > x) ≤ q."""
-        return _least_where(lambda x: self.tail(x) <= q, q.size)
+        return least_where(lambda x: self.tail(x) <= q, q.size)
 
     def _expect(self, f: Function, breaks: Floats) -> float:
         # E[f(S)] = ∫ f(quantile(p)) dp has no density in it that could be singular.
@@ -247,7 +247,7 @@ def half_expectation(f: Function, quantile: Function, breaks: Floats) -> float:
     return integrate_outwards(integrand, -np.log(2 * breaks))
 
 
-def _least_where(holds: Callable[[Floats], NDArray[np.bool_]], count: int) -> Floats:
+def least_where(holds: Callable[[Floats], NDArray[np.bool_]], count: int) -> Floats:
     """The least floats x ≥ 0 at which `count` conditions, false and then true as x rises, hold.
 
     Floats are ordered as their bit patterns are, so bisecting those lands exactly on a jump.

@@ -1,5 +1,6 @@
 """Distributions on the whole numbers, computed so that nothing overflows and nothing cancels."""
 
+import bisect
 import math
 from collections.abc import Callable
 from functools import cached_property
@@ -91,10 +92,7 @@ def _peak(ratio: Callable[[Floats], Floats], last: float) -> int:
         low, high = high, 2 * high
         if high > 2**53:
             raise ValueError("the load is too large: the number in the system passes 2^53")
-    while high - low > 1:
-        middle = (low + high) // 2
-        low, high = (low, middle) if falls_at(middle) else (middle, high)
-    return low
+    return bisect.bisect_left(range(high), True, lo=low + 1, key=falls_at) - 1
 
 
 def _falling_product(factor: Callable[[Floats], Floats], count: float) -> Floats:

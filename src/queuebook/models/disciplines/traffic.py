@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from queuebook import validation
 from queuebook.distributions import Distribution, Mixture, as_distribution
+from queuebook.distributions.base import least_where
 from queuebook.distributions.conversion import as_distributions
 from queuebook.distributions.quadrature import Function
 from queuebook.models.base import product
@@ -105,16 +106,8 @@ class Traffic:
     def _size_at_full_load(self, load: Function) -> float:
         if self.load <= 1:
             return self.service.support[1] if self.load == 1 else math.inf
-        # Search the bit patterns, which are ordered as floats are, to land exactly on an atom.
-        # Each call sums over all the classes, so it tries 128 sizes and not one.
-        low, high = -1, int(np.array(np.inf).view(np.int64))
-        while high - low > 1:
-            step = max((high - low) // 128, 1)
-            bits = np.array(range(low + step, high, step))
-            with np.errstate(over="ignore"):
-                high = int(bits[load(bits.view(np.float64)) >= 1].min(initial=high))
-            low = int(bits[bits < high].max(initial=low))
-        return float(np.array(high).view(np.float64))
+        with np.errstate(over="ignore"):
+            return float(least_where(lambda x: load(x) >= 1, 1)[0])
 
 
 def rounded_load(load: Fraction) -> float:
