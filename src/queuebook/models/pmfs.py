@@ -52,7 +52,8 @@ class Tabulated:
 
     @cached_property
     def variance(self) -> float:
-        return self.variance_of(self.values)
+        """Measured from the lowest value, so that a huge one does not swamp a small spread."""
+        return self.variance_of(self.values - self.first)
 
 
 def single_peaked(ratio: Callable[[Floats], Floats], last: float = math.inf) -> Tabulated:

@@ -169,14 +169,6 @@ class FiniteBuffer:
         left = self.departures
         return Tabulated(np.append(left.probabilities, self.lost_per_departure), left.first)
 
-    @property
-    def variance_in_system(self) -> float:
-        return _variance(self.in_system)
-
-    @property
-    def variance_in_queue(self) -> float:
-        return _variance(self.in_queue)
-
     @cached_property
     def in_queue(self) -> Tabulated:
         """N_q is N while the server is idle or away, and N − 1 while it serves."""
@@ -203,8 +195,3 @@ class FiniteBuffer:
         """1 / π(0): one departure in each busy period leaves nobody behind."""
         empty = float(self.departures.pmf(0))
         return 1 / empty if empty > 0 else math.inf
-
-
-def _variance(number: Tabulated) -> float:
-    """Measured from the lowest level, so that a huge K does not swamp a small spread."""
-    return number.variance_of(number.values - number.first)

@@ -214,7 +214,7 @@ class MG1(SetOnce, Model):
         """Var[N_q]."""
         self._require("variance_in_queue", SIZE_BLIND + SYMMETRIC, finite=True)
         if self._buffer:
-            return self._buffer.variance_in_queue
+            return self._buffer.in_queue.variance
         return self._equivalent_fifo.variance_in_queue
 
     @property
@@ -222,7 +222,7 @@ class MG1(SetOnce, Model):
         """Var[N]."""
         self._require("variance_in_system", SIZE_BLIND + SYMMETRIC, finite=True)
         if self._buffer:
-            return self._buffer.variance_in_system
+            return self._buffer.in_system.variance
         return self._equivalent_fifo.variance_in_system
 
     # The distributions of wait and response time
