@@ -94,3 +94,10 @@ def probability_vector(name: str, values: ArrayLike) -> Floats:
     if abs(total - 1) > 1e-9:
         raise ValueError(f"{name} must sum to 1, not {total:.10g}")
     return array / total
+
+
+def read_only(array: Floats) -> Floats:
+    """A copy that cannot be changed, for an array that is stored and also handed out."""
+    copy = array.copy()
+    copy.flags.writeable = False
+    return copy

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from queuebook import validation
 from queuebook.distributions.quadrature import Function, integrate_outwards
-from queuebook.validation import Floats
+from queuebook.validation import Floats, read_only
 
 Numbers = NDArray[Any]  # real or complex
 
@@ -259,12 +259,6 @@ def least_where(holds: Callable[[Floats], NDArray[np.bool_]], count: int) -> Flo
         found = holds(middle.view(np.float64))
         low, high = np.where(found, low, middle), np.where(found, middle, high)
     return high.view(np.float64)
-
-
-def read_only(array: Floats) -> Floats:
-    copy = array.copy()
-    copy.flags.writeable = False
-    return copy
 
 
 def _fill(result: Numbers, formula: Callable, x: Numbers, where: NDArray[np.bool_]) -> Any:

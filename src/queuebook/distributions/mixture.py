@@ -12,12 +12,12 @@ import scipy
 from numpy.typing import ArrayLike
 
 from queuebook import validation
-from queuebook.distributions.base import Distribution, Numbers, read_only
+from queuebook.distributions.base import Distribution, Numbers
 from queuebook.distributions.conversion import as_distributions
 from queuebook.distributions.gamma import Exponential
 from queuebook.distributions.phase_type import PhaseType
 from queuebook.distributions.quadrature import Function
-from queuebook.validation import Floats
+from queuebook.validation import Floats, read_only
 
 
 class Mixture(Distribution):

@@ -9,7 +9,6 @@ from numpy.typing import ArrayLike
 
 from queuebook import validation
 from queuebook.distributions import Distribution
-from queuebook.distributions.base import read_only
 from queuebook.errors import UnstableError
 from queuebook.models.base import Model, product
 from queuebook.models.disciplines import by_class, by_size
@@ -17,7 +16,7 @@ from queuebook.models.disciplines.size_grid import waits_on_one_grid
 from queuebook.models.disciplines.traffic import merged, read_classes
 from queuebook.models.elementwise import like_input
 from queuebook.tables import Table
-from queuebook.validation import Floats
+from queuebook.validation import Floats, read_only
 
 _BY_CLASS = ("hol", "dynamic-hol", "preemptive-hol")
 _COLUMNS = ("utilization", "throughput", "mean_in_system", "mean_wait", "mean_response")

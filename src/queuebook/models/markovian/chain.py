@@ -12,7 +12,7 @@ from queuebook import validation
 from queuebook.models.base import SetOnce
 from queuebook.models.markovian import solvers
 from queuebook.tables import ShownAsTable, Table
-from queuebook.validation import Floats
+from queuebook.validation import Floats, read_only
 
 Rule = Callable[[Any], Mapping[Any, float] | Iterable[tuple[Any, float]]]
 
@@ -66,8 +66,7 @@ class MarkovChain(SetOnce, ShownAsTable):
         closed = self._closed_class()
         π = np.zeros(len(self.states))
         π[closed] = solvers.stationary_pmf(self.generator[closed][:, closed])
-        π.flags.writeable = False
-        return π
+        return read_only(π)
 
     def _closed_class(self) -> np.ndarray:
         """The states of the one class that the chain, once in it, never leaves."""

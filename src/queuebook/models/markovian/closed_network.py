@@ -12,7 +12,7 @@ from queuebook.models.base import SetOnce
 from queuebook.models.markovian import product_form
 from queuebook.models.markovian.operational import checked_demands
 from queuebook.tables import ShownAsTable, Table
-from queuebook.validation import Floats
+from queuebook.validation import Floats, read_only
 
 MOST_USERS = 1_000_000
 MOST_USERS_BY_CONVOLUTION = 10_000
@@ -46,8 +46,7 @@ class ClosedNetwork(SetOnce, ShownAsTable):
     def residence_times(self) -> Floats:
         """The mean time that a request spends at each station, over all its visits."""
         times = self._by_convolution() if self._has_multiserver else self._by_mean_values()
-        times.flags.writeable = False
-        return times
+        return read_only(times)
 
     def _by_mean_values(self) -> Floats:
         """Add users one by one: an arrival finds the mean queue of the network without it."""

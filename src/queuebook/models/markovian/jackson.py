@@ -14,7 +14,7 @@ from queuebook.models.markovian import product_form
 from queuebook.models.markovian.infinite_server import MMInfinity
 from queuebook.models.markovian.mmc import MMc
 from queuebook.tables import ShownAsTable, Table
-from queuebook.validation import Floats
+from queuebook.validation import Floats, read_only
 
 ROUTING_ROUNDING = 1e-12
 
@@ -73,8 +73,7 @@ class JacksonNetwork(SetOnce, ShownAsTable):
             if np.array_equal(flows > limits, overloaded):
                 break
             overloaded = flows > limits
-        flows.flags.writeable = False
-        return flows
+        return read_only(flows)
 
     @property
     def loads(self) -> Floats:
@@ -160,7 +159,7 @@ def _means(model: MMc | MMInfinity | JacksonNetwork) -> list[object]:
 
 
 def _checked_routing(routing: ArrayLike, count: int) -> Floats:
-    matrix = validation.non_negative_array("routing", routing).copy()
+    matrix = validation.non_negative_array("routing", routing)
     if matrix.shape != (count, count):
         raise ValueError(f"routing must have {count} rows of {count} probabilities")
     onward = matrix.sum(axis=1)
@@ -176,5 +175,4 @@ def _checked_routing(routing: ArrayLike, count: int) -> Floats:
         raise ValueError(
             f"routing gives no way out of the network from station {can_leave.argmin()}"
         )
-    matrix.flags.writeable = False
-    return matrix
+    return read_only(matrix)

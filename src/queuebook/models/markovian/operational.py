@@ -9,7 +9,7 @@ from queuebook import validation
 from queuebook.models.base import SetOnce
 from queuebook.models.elementwise import like_input
 from queuebook.tables import ShownAsTable, Table
-from queuebook.validation import Floats
+from queuebook.validation import Floats, read_only
 
 
 def littles_law(
@@ -113,11 +113,10 @@ class BottleneckBounds(SetOnce, ShownAsTable):
 
 
 def checked_demands(demands: ArrayLike) -> Floats:
-    array = validation.non_negative_array("demands", demands).copy()
+    array = validation.non_negative_array("demands", demands)
     if array.ndim != 1 or not array.any():
         raise ValueError("demands must be a list with one number a station, not all of them 0")
-    array.flags.writeable = False
-    return array
+    return read_only(array)
 
 
 def _users(users: ArrayLike) -> np.ndarray:

@@ -9,7 +9,7 @@ import scipy
 from numpy.typing import ArrayLike
 
 from queuebook import validation
-from queuebook.validation import Floats
+from queuebook.validation import Floats, read_only
 
 
 def log_weights(load: float, servers: float, last: int) -> Floats:
@@ -45,11 +45,10 @@ def _convolve(first: Floats, second: Floats) -> Floats:
 
 def per_station(name: str, values: ArrayLike, count: int | None = None) -> Floats:
     """A list of one or more rates; of `count` of them, if that is given."""
-    array = validation.non_negative_array(name, values).copy()
+    array = validation.non_negative_array(name, values)
     if array.ndim != 1 or len(array) != (count or max(len(array), 1)):
         raise ValueError(f"{name} must be a list of {count or 'one or more'} numbers")
-    array.flags.writeable = False
-    return array
+    return read_only(array)
 
 
 def server_counts(servers: ArrayLike, count: int) -> tuple[float, ...]:
