@@ -39,4 +39,4 @@ class TailIntegrals:
         cut_off = far * S.tail(far)
         if cut_off <= 1e-18 * S.mean:
             return within
-        return within + max(S.mean - S.partial_moment(1, far) - cut_off, 0)
+        return within + max(S.partial_moment(1, far, above=True) - cut_off, 0)

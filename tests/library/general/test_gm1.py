@@ -68,6 +68,14 @@ def test_poisson_arrivals_give_mm1():
         assert getattr(queue, name)([0.1, 0.99]) == pytest.approx(getattr(mm1, name)([0.1, 0.99]))
 
 
+@pytest.mark.parametrize(("α", "spare"), [(1.03, 1e-6), (1.06, 1e-9), (1.1, 1e-12)])
+def test_a_very_heavy_tail_near_full_load_keeps_its_digits(α, spare):
+    # For a tiny z, 1 − R̃(z) = low^α Γ(2 − α) z^(α − 1) / (α − 1). It equals 1 − ρ at z = 1/E[T].
+    μ, low = 1 + spare, (α - 1) / α
+    z = ((μ - 1) / μ * (α - 1) / (low**α * math.gamma(2 - α))) ** (1 / (α - 1))
+    assert qb.GM1(qb.Pareto(α, mean=1), μ).mean_response == pytest.approx(1 / z, rel=1e-10)
+
+
 def test_against_a_solved_chain():
     def moves(state):
         n, phase = state
