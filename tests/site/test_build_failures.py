@@ -36,3 +36,16 @@ def test_a_broken_reference_fails_the_build_every_time(tmp_path):
         result = build(tmp_path)
         assert result.returncode == 1
         assert "there is no chapter 99" in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("toc", "cause"), [("root: [", "_toc.yml"), ("root: a\nb: 1", "malformed")]
+)
+def test_a_faulty_table_of_contents_is_named(tmp_path, toc, cause):
+    write_chapter(tmp_path, "Words.\n")
+    (tmp_path / "book" / "preface.md").write_text("# Preface\n")
+    (tmp_path / "_toc.yml").write_text(toc)
+    result = build(tmp_path)
+    assert result.returncode == 1
+    assert cause in result.stderr
+    assert "Traceback" not in result.stderr

@@ -3,6 +3,8 @@
 from importlib.metadata import entry_points
 from pathlib import Path
 
+from yaml import YAMLError
+
 from queuebook.site import contents
 from queuebook.site.printing import typesetting
 from queuebook.site.printing.builder import SOURCE
@@ -41,7 +43,7 @@ def run_jupyter_book(root: Path, folder: Path, *options: str) -> None:
     arguments = ["build", str(root), f"--path-output={folder}", "--all", "--quiet", *options]
     try:
         command(arguments, standalone_mode=False)
-    except RuntimeError as error:
+    except (RuntimeError, YAMLError) as error:
         raise ValueError(str(error)) from None
     except SystemExit as stop:
         if isinstance(stop.code, KeyboardInterrupt):
