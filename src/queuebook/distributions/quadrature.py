@@ -43,12 +43,13 @@ def misfit(values: Floats) -> Floats:
 
 
 def cumulative_integral(
-    g: Function, edges: Floats, *, each: bool = True, floor: float = 1e-305, digits: int = 13
+    g: Function, edges: Floats, *, each: bool = True, floor: float = 1e-305, noisy: bool = False
 ) -> Floats:
     """∫ g from the first edge to every later one, halving panels until polynomials fit.
 
-    With `each`, every one of those integrals has about `digits` right; without, only the last.
+    With `each`, every one of those integrals is accurate; without, only the last need be.
     An error below `floor` is accepted. If g returns rows, the result is indexed [edge, row].
+    A `noisy` g has rounding errors of its own: fewer digits are asked for, and no warning is given.
     """
     left, right = edges[:-1], edges[1:]
     owner = np.arange(left.size)
@@ -58,6 +59,7 @@ def cumulative_integral(
         np.add.at(sums, owner[chosen], terms[chosen])
         return sums
 
+    tolerance = 1e-11 if noisy else 1e-13
     total, size = np.zeros((2, 1))
     budget = _MOST_NEW_PANELS  # an integrand with rounding noise in it would never fit
     while left.size:
@@ -65,10 +67,10 @@ def cumulative_integral(
         half = (right - left) / 2
         area, error = (values @ _WEIGHTS * half).T, (misfit(values) * half).T
         scale = np.cumsum(size + by_owner(np.abs(area), slice(None)), axis=0)
-        rough = error > np.maximum(10.0**-digits * (scale[owner] if each else scale[-1]), floor)
+        rough = error > np.maximum(tolerance * (scale[owner] if each else scale[-1]), floor)
         split = rough.reshape(left.size, -1).any(axis=1)
         split &= (half > 4 * np.spacing(np.abs(right))) & (budget > 0)
-        if budget <= 0 and (error.sum(axis=0) > 1e-7 * scale[-1]).any():
+        if budget <= 0 and not noisy and (error.sum(axis=0) > 1e-7 * scale[-1]).any():
             warnings.warn(
                 "an integrand varies too fast to follow; its integral may be off by"
                 f" {np.nanmax(error.sum(axis=0) / scale[-1]):.0e} of its size",
@@ -83,10 +85,10 @@ def cumulative_integral(
     return np.cumsum(total, axis=0)
 
 
-def integrate(g: Function, edges: Floats, breaks: Floats, *, digits: int = 13) -> Any:
+def integrate(g: Function, edges: Floats, breaks: Floats, *, noisy: bool = False) -> Any:
     """∫ g from the first edge to the last, with panels that also end at `breaks`."""
     inside = breaks[(edges[0] < breaks) & (breaks < edges[-1])]
-    return cumulative_integral(g, np.union1d(edges, inside), each=False, digits=digits)[-1]
+    return cumulative_integral(g, np.union1d(edges, inside), each=False, noisy=noisy)[-1]
 
 
 def integrate_outwards(g: Function, breaks: Floats) -> float:

@@ -9,7 +9,6 @@ from queuebook.distributions import Distribution
 from queuebook.distributions.quadrature import Function, integrate
 from queuebook.validation import Floats
 
-DIGITS = 11  # the integrands have rounding noise in the later ones
 LANDMARKS = np.array([1e-12, 1e-6, 1e-3, 0.1, 0.5, 0.9, 1 - 1e-3, 1 - 1e-6, 1 - 1e-12])
 
 
@@ -28,7 +27,7 @@ class TailIntegrals:
         S = self._duration
         reach = math.log(edges[-1], 4) - math.log(S.mean, 4)
         marks = np.append(self._turns, S.mean * 4.0 ** np.arange(-8, min(reach, 500)))
-        return integrate(lambda x: f(x) * S.tail(x), edges, marks, digits=DIGITS)
+        return integrate(lambda x: f(x) * S.tail(x), edges, marks, noisy=True)
 
     def beyond(self, x: float) -> float:
         """E[(S − x)⁺], the integral of P(S > x) alone from x on."""

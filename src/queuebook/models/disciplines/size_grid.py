@@ -53,7 +53,7 @@ def waits_on_one_grid(
     with np.errstate(all="ignore"):
         for i in range(0, len(edges) - 1, PANELS_AT_ONCE):
             some = edges[i : i + PANELS_AT_ONCE + 1]
-            totals += integrate(integrand, some, np.empty(0), digits=11).reshape(3, -1)
+            totals += integrate(integrand, some, np.empty(0), noisy=True).reshape(3, -1)
         points = np.unique(np.concatenate([own.atoms[0] for own in classes]))
         at_points = np.array([np.ones_like(points), points, wait(traffic, points)])
         for i, own in enumerate(classes):
