@@ -32,10 +32,7 @@ class TailIntegrals:
     def beyond(self, x: float) -> float:
         """E[(S − x)⁺], the integral of P(S > x) alone from x on."""
         S = self._duration
-        far = min(max(x, S.mean) * 1e36, 1e300)
-        within = float(self.between(np.ones_like, np.array([x, far]))) if x < far else 0.0
-        # Only a power tail of index near 1 leaves anything further out.
-        cut_off = far * S.tail(far)
-        if cut_off <= 1e-18 * S.mean:
-            return within
-        return within + max(S.partial_moment(1, far, above=True) - cut_off, 0)
+        # `expect` does not use the far tail, which in many of scipy's families is noise or NaN.
+        if x < 1e100 * S.mean:
+            return S.expect(lambda size: np.maximum(size - x, 0), jumps=[x])
+        return max(S.partial_moment(1, x, above=True) - x * S.tail(x), 0)

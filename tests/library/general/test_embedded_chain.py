@@ -4,6 +4,7 @@ import mpmath
 import numpy as np
 import pytest
 from mpmath import mpf
+from scipy import stats
 
 import queuebook as qb
 from queuebook.models.general import buffer_sizing
@@ -153,6 +154,21 @@ def test_a_heavy_tail_through_a_long_buffer_loses_what_theory_says():
     service = qb.Pareto(α, mean=1)
     excess = service.tail(2 * K) * 2 * K / (α - 1)
     assert qb.MG1(0.5, service, K).loss == pytest.approx(excess / 2, rel=0.01)
+
+
+@pytest.mark.parametrize("service", [stats.mielke(3, 4), stats.invgauss(0.5), stats.fisk(3)])
+def test_a_scipy_family_whose_far_tail_is_noise_or_nan(service):
+    # With two places, a departure leaves nobody behind if no one came during its service.
+    λ = 0.8 / service.mean()
+    nobody = service.expect(lambda x: math.exp(-λ * x), epsabs=1e-13, epsrel=1e-13)
+    assert qb.MG1(λ, service, 2).loss == close(1 - 1 / (0.8 + nobody))
+
+
+def test_a_histogram_loses_as_much_as_the_mixture_of_its_bars():
+    counts, edges = np.histogram(qb.Erlang(2, mean=1).sample(999, seed=1), 40)
+    bars = qb.Mixture(counts / 999, map(qb.Uniform, edges[:-1], edges[1:]))
+    histogram = stats.rv_histogram((counts, edges), density=False)
+    assert qb.MG1(0.8, histogram, 300).loss == close(qb.MG1(0.8, bars, 300).loss)
 
 
 def vacation_chain(λ, capacity, service, vacation):
