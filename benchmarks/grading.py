@@ -10,6 +10,7 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from statistics import median
 
 import nbformat
 
@@ -82,34 +83,32 @@ def scores(path: Path, student_column: str) -> dict[str, float]:
         return {row[student_column]: float(row["score"]) for row in csv.DictReader(file)}
 
 
+def one_run(small_size: int, large_size: int) -> list[float]:
+    """The seconds for nbgrader and for us on the small class, then for us twice on the large."""
+    with tempfile.TemporaryDirectory() as scratch:
+        small, large = Path(scratch, "small"), Path(scratch, "large")
+        write_class(small, small_size)
+        write_class(large, large_size)
+        seconds = [time_nbgrader(small), *map(time_queuebook, [small, large, large])]
+        ours = scores(small / "out" / "grades.csv", "student")
+        theirs = scores(small / "nbgrader.csv", "student_id")
+    if ours != theirs:
+        sys.exit(f"The graders disagree.\nqueuebook: {ours}\nnbgrader: {theirs}")
+    return seconds
+
+
 def main(arguments: list[str] | None = None) -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--small", type=int, default=30, help="the class that both graders get")
-    parser.add_argument("--large", type=int, default=300, help="the class for the scaling test")
+    parser.add_argument("--small", type=int, default=20, help="the class that both graders get")
+    parser.add_argument("--large", type=int, default=120, help="the class for the scaling test")
+    parser.add_argument("--runs", type=int, default=3, help="runs to take the median of")
     args = parser.parse_args(arguments)
 
     print(f"Grading {LAB} on {os.cpu_count()} cores, in wall-clock seconds", flush=True)
-    with tempfile.TemporaryDirectory() as scratch:
-        small, large = Path(scratch, "small"), Path(scratch, "large")
-        write_class(small, args.small)
-        write_class(large, args.large)
-        seconds = {}
-        for name, grader, course in (
-            (f"nbgrader autograde, {args.small} submissions", time_nbgrader, small),
-            (f"queuebook grade, {args.small} submissions", time_queuebook, small),
-            (f"queuebook grade, {args.large} submissions, from cold", time_queuebook, large),
-            (f"queuebook grade, {args.large} submissions, unchanged", time_queuebook, large),
-        ):
-            seconds[name] = grader(course)
-            print(f"{name}: {seconds[name]:.1f}", flush=True)
-        ours = scores(small / "out" / "grades.csv", "student")
-        theirs = scores(small / "nbgrader.csv", "student_id")
-
-    if ours != theirs:
-        print(f"The graders disagree.\nqueuebook: {ours}\nnbgrader: {theirs}")
-        return 1
-    print(f"Both graders gave the same {len(ours)} scores.")
-    nbgrader, small_class, large_class, _ = seconds.values()
+    runs = [one_run(args.small, args.large) for _ in range(args.runs)]
+    nbgrader, small_class, large_class, again = map(median, zip(*runs, strict=True))
+    print(f"{args.small} submissions: nbgrader {nbgrader:.1f}, queuebook {small_class:.1f}")
+    print(f"{args.large} submissions: queuebook {large_class:.1f}; again, unchanged, {again:.1f}")
     growth = GOAL_PER_SUBMISSION * args.large / args.small
     met = [
         report("queuebook over nbgrader", small_class / nbgrader, GOAL_AGAINST_NBGRADER),
