@@ -10,17 +10,11 @@ import scipy
 from numpy.typing import ArrayLike
 
 from queuebook import validation
-from queuebook.simulation.reliability import (
-    few_large_values,
-    is_rare,
-    slow_changes,
-    stretch_means,
-)
+from queuebook.simulation.batches import BATCHES, even_edges, stretch_means
+from queuebook.simulation.reliability import few_large_values, is_rare, slow_changes
 from queuebook.simulation.run_warnings import UnstableRunWarning, warn, warnings_held_back
 from queuebook.tables import Table
 from queuebook.validation import Floats
-
-BATCHES = 20
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -169,10 +163,6 @@ def table_of(result: object, measures: Iterable[str], title: str) -> Table:
     if all(math.isnan(one.half_width) for one in estimates.values()):
         return Table(["measure", "value"], [row[:2] for row in rows], title=title)
     return Table(["measure", "value", "95% low", "95% high"], rows, title=title)
-
-
-def even_edges(start: int, stop: int, parts: int) -> Any:
-    return start + (stop - start) * np.arange(parts + 1) // parts
 
 
 def _series(values: ArrayLike, least: int) -> Floats:

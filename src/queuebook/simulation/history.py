@@ -10,9 +10,10 @@ from typing import Any
 
 import numpy as np
 
+from queuebook.simulation.batches import BATCHES
 from queuebook.simulation.engine.driver import Scenario
 from queuebook.simulation.engine.state import BY_DEPARTURE, IN_TIME, VIEWS
-from queuebook.simulation.estimates import BATCHES, Sums
+from queuebook.simulation.estimates import Sums
 from queuebook.simulation.paths import Path
 from queuebook.validation import Floats
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from queuebook.simulation.batches import stretch_means
 from queuebook.simulation.estimates import Estimate, Sums
 from queuebook.simulation.record import Outcome
 from queuebook.simulation.reliability import (
@@ -14,7 +15,6 @@ from queuebook.simulation.reliability import (
     is_rare,
     rare_event,
     slow_changes,
-    stretch_means,
 )
 from queuebook.simulation.run_warnings import SimulationWarning, UnstableRunWarning, warn
 from queuebook.simulation.stability import critical_load

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from queuebook.simulation.batches import BATCHES, even_edges
 from queuebook.simulation.engine.driver import Scenario
 from queuebook.simulation.engine.state import EVERY_CLASS, FATES, SERVED
-from queuebook.simulation.estimates import BATCHES, even_edges
 from queuebook.simulation.history import History
 from queuebook.simulation.paths import Path
 from queuebook.simulation.timeline import Segment, service_segments

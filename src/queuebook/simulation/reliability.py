@@ -6,7 +6,6 @@ coverage falls to about 90%. benchmarks/intervals.py measures how well they work
 """
 
 import math
-from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -33,21 +32,6 @@ class Shortfall(NamedTuple):
             advice = f"It may take {rounded:,} {of}, which is too many for most computers"
         problem = f"{count:,} {of} are too few for a reliable interval"
         return ShortRunWarning(f"{problem}: {self.reason}. {advice}")
-
-
-def stretch_means(batches: Iterable[Any]) -> Floats:
-    """The means of 32 stretches of each batch, or of 16. Empty if a batch is too small for that.
-
-    Twenty batches are too few to show a correlation or a skew.
-    """
-    means = []
-    for batch in batches:
-        if len(batch) < 16:
-            return np.empty(0)
-        count = 32 if len(batch) >= 32 else 16
-        edges = len(batch) * np.arange(count + 1) // count
-        means.append(np.add.reduceat(batch, edges[:-1], dtype=float) / np.diff(edges))
-    return np.concatenate(means)
 
 
 def slow_changes(means: Floats) -> Shortfall | None:

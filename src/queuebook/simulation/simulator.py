@@ -220,12 +220,13 @@ def _trace(
         if labels.max() >= MOST_CLASSES:
             raise ValueError(f"classes must be below {MOST_CLASSES:,}, not {labels.max():,}")
         labels = labels.astype(np.int16)
-    in_order = (arrivals[1:] >= arrivals[:-1]).all()
-    order: Any = slice(None) if in_order else np.argsort(arrivals, kind="stable")
-    arrivals, work = arrivals[order].copy(), work[order].copy()
-    labels = None if labels is None else labels[order]
-    trace = Trace(arrivals, work, labels, short_size_in(arrivals, work))
-    return trace, None if in_order else np.argsort(order)
+    if (arrivals[1:] >= arrivals[:-1]).all():
+        arrivals, work, input_order = arrivals.copy(), work.copy(), None
+    else:
+        order = np.argsort(arrivals, kind="stable")
+        arrivals, work, input_order = arrivals[order], work[order], np.argsort(order)
+        labels = None if labels is None else labels[order]
+    return Trace(arrivals, work, labels, short_size_in(arrivals, work)), input_order
 
 
 def _one_each(name: str, values: Any, requests: int) -> Any:

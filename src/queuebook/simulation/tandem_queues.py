@@ -10,12 +10,11 @@ from numpy.typing import ArrayLike, NDArray
 
 from queuebook import validation
 from queuebook.distributions import Distribution
+from queuebook.simulation.batches import BATCHES, even_edges
 from queuebook.simulation.engine.driver import Scenario
 from queuebook.simulation.estimates import (
-    BATCHES,
     Estimate,
     Sums,
-    even_edges,
     mean_of,
     table_of,
     tail_of,
